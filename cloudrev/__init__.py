@@ -1,0 +1,41 @@
+"""The toolbox behind the cloudrev notebooks: it checks, solves, reads and draws."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .exercises import check as check
+    from .market import AffineMarket as AffineMarket
+    from .market import DiscreteMarket as DiscreteMarket
+    from .market import Menu as Menu
+    from .proofs import ProofError as ProofError
+    from .proofs import cite as cite
+    from .proofs import conclude as conclude
+    from .proofs import induct as induct
+    from .proofs import prove as prove
+    from .proofs import refute as refute
+    from .spot import calibrate as calibrate
+    from .spot import describe as describe
+    from .spot import fit_two_levels as fit_two_levels
+    from .spot import load_dataset as load_dataset
+    from .spot import read_history as read_history
+
+# Names load on first use, so that `import cloudrev` does not wait for SymPy, Z3, SciPy or pandas.
+_EXPORTS = {
+    "market": ["Menu", "AffineMarket", "DiscreteMarket"],
+    "proofs": ["prove", "refute", "cite", "induct", "conclude", "ProofError"],
+    "spot": ["load_dataset", "read_history", "describe", "calibrate", "fit_two_levels"],
+    "exercises": ["check"],
+}
+__all__ = [name for names in _EXPORTS.values() for name in names]
+
+
+def __getattr__(name: str) -> Any:
+    for subpackage, names in _EXPORTS.items():
+        if name in names:
+            return getattr(import_module(f".{subpackage}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
