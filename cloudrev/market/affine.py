@@ -1,0 +1,140 @@
+"""Model 1 of the paper: a continuum of types η, with v = A + η and κ = B·η."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arguments import number
+from .distribution import Array, TypeDistribution
+from .menu import NO_PURCHASE, SHARE_ROUNDING, TIE, Menu, Option, require_menu
+from .outcome import Choice, Interval, Outcome
+
+
+class _Line(NamedTuple):
+    """The utility of an option to type η is intercept + slope·η."""
+
+    option: Option
+    intercept: float
+    slope: float
+
+
+@dataclass(frozen=True)
+class AffineMarket:
+    """Customers of total mass 1, whose type η is drawn from `types`, a continuous SciPy distribution.
+
+    >>> from scipy import stats
+    >>> market = AffineMarket(A=0.5, B=3, types=stats.uniform(0, 1))
+    >>> round(market.guaranteed_only().revenue, 4), round(market.optimum().revenue, 4)
+    (0.5625, 0.6914)
+    """
+
+    A: float
+    B: float
+    types: Any
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "A", number("A", self.A, positive=True))
+        object.__setattr__(self, "B", number("B", self.B, positive=True))
+        self._types: TypeDistribution
+        object.__setattr__(self, "_types", TypeDistribution(self.types))
+
+    def outcome(self, menu: Menu) -> Outcome:
+        """Who buys what from `menu`: one choice per interval of types, from the lowest type up."""
+        require_menu(menu)
+        lines, starts = self._best_lines(menu)
+        edges = np.array([*starts, self._types.high])
+        masses = np.maximum(-np.diff(self._types.survival(edges)), 0.0)
+        excesses = self._types.excess(edges)
+        choices = []
+        for i, (option, intercept, slope) in enumerate(lines):
+            who, mass = Interval(float(edges[i]), float(edges[i + 1])), float(masses[i])
+            surplus = (intercept + slope * who.low) * mass + (slope * float(excesses[i]) if slope else 0.0)
+            terms = option.service, option.bid, option.availability, option.payment
+            choices.append(Choice(who, mass, *terms, max(0.0, surplus)))
+        return Outcome(menu, tuple(choices))
+
+    def guaranteed_only(self) -> Outcome:
+        """The outcome of the best single price."""
+        return self.outcome(Menu(p_G=self.A + self._types.best_cutoff(self.A)))
+
+    def optimum(self, *, availability: float | None = None) -> Outcome:
+        """The outcome of the best menu, which has no spot service unless that earns strictly more.
+
+        Given `availability`, it is the best two-level menu whose low price holds for that share of the time.
+        """
+        A, B = self.A, self.B
+        pi = B / (1 + B) if availability is None else number("availability", availability)
+        if pi > 1:
+            raise ValueError(f"availability must be between 0 and 1, not {pi:g}")
+        if pi in (0, 1):
+            return self.guaranteed_only()
+        downtime = 1 / (1 + B) if availability is None else 1 - pi
+        slope = self._spot_slope(downtime)
+        if slope < 0:
+            eta_L, eta_H = self._cutoffs_when_spot_utility_falls(pi, slope)
+        else:
+            eta_H = self._types.best_cutoff(A / (1 + B))
+            eta_L = min(self._types.best_cutoff(pi * A / slope), eta_H) if slope else self._types.low
+        if self._types.low == eta_L and slope < 0 or eta_L == eta_H and slope >= 0:
+            return self.guaranteed_only()
+        # Type η_L gets nothing from spot. Type η_H is as well off with guaranteed service as without it.
+        p_L = max(A + slope * eta_L / pi, 0.0)
+        p_G = A + eta_H - max(slope * (eta_H - eta_L), 0.0)
+        p_H = 1.05 * (p_G - pi * p_L) / downtime
+        return self.outcome(Menu(p_G, prices=[p_H, p_L], shares=[downtime, pi]))
+
+    def _spot_slope(self, downtime: float) -> float:
+        slope = 1 - downtime * (1 + self.B)
+        return 0.0 if abs(slope) <= TIE + SHARE_ROUNDING * self.B else slope
+
+    def _cutoffs_when_spot_utility_falls(self, pi: float, slope: float) -> tuple[float, float]:
+        """Spot serves the types up to η_L, and guaranteed those from η_H ≥ η_L: search a grid and zoom in."""
+        eta: Array = self._types.grid
+        for _ in range(5):
+            tail = self._types.survival(eta)
+            from_spot = (pi * self.A + slope * eta) * (1 - tail)
+            total = (self.A + eta) * tail + np.maximum.accumulate(from_spot)
+            high = int(np.argmax(total))
+            low = int(np.argmax(from_spot[: high + 1]))
+            eta_L, eta_H = float(eta[low]), float(eta[high])
+            zooms = [np.linspace(eta[max(i - 1, 0)], eta[min(i + 1, eta.size - 1)], 33) for i in (low, high)]
+            eta = np.unique(np.r_[eta_L, eta_H, *zooms])
+        return eta_L, eta_H
+
+    def _best_lines(self, menu: Menu) -> tuple[list[_Line], list[float]]:
+        """The upper envelope of the options' utility lines, and the type at which each takes over."""
+        A, low, high = self.A, self._types.low, self._types.high
+        lines = [_Line(NO_PURCHASE, 0.0, 0.0)]
+        for option in reversed(menu._options):
+            intercept = option.availability * A - option.payment
+            lines.append(
+                _Line(option, intercept * (abs(intercept) > TIE * A), self._spot_slope(option.downtime))
+            )
+
+        envelope: list[_Line] = []
+        starts: list[float] = []
+        # The sort is stable, so of two equal lines the one with more availability comes later, and wins.
+        for line in sorted(lines, key=lambda line: line.slope):
+            start = low
+            while envelope:
+                rival = envelope[-1]
+                lead = rival.intercept - line.intercept
+                if line.slope > rival.slope:
+                    start = lead / (line.slope - rival.slope)
+                else:
+                    start = math.inf if lead > TIE * line.option.payment else -math.inf
+                if start > starts[-1] + TIE * (A + starts[-1]):
+                    break
+                envelope.pop()
+                starts.pop()
+                start = low
+            if start < high:
+                envelope.append(line)
+                starts.append(start)
+        return envelope, starts
+
+    def _repr_markdown_(self) -> str:
+        types = Interval(self._types.low, self._types.high)
+        return f"A market with v = {self.A:.4g} + η and κ = {self.B:.4g} η, for {types}."
