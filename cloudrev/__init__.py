@@ -8,9 +8,11 @@ if TYPE_CHECKING:
     from .market import AffineMarket as AffineMarket
     from .market import DiscreteMarket as DiscreteMarket
     from .market import Menu as Menu
+    from .proofs import Fbar as Fbar
     from .proofs import ProofError as ProofError
     from .proofs import cite as cite
     from .proofs import conclude as conclude
+    from .proofs import define as define
     from .proofs import induct as induct
     from .proofs import prove as prove
     from .proofs import refute as refute
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that `import cloudrev` does not wait for SymPy, Z3, SciPy or pandas.
 _EXPORTS = {
     "market": ["Menu", "AffineMarket", "DiscreteMarket"],
-    "proofs": ["prove", "refute", "cite", "induct", "conclude", "ProofError"],
+    "proofs": ["prove", "refute", "cite", "induct", "conclude", "define", "Fbar", "ProofError"],
     "spot": ["load_dataset", "read_history", "describe", "calibrate", "fit_two_levels"],
     "exercises": ["check"],
 }

@@ -1,0 +1,129 @@
+"""How steps look in a notebook. Only Markdown and LaTeX, so that stored outputs show anywhere."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from .notation import Fbar, Named
+
+
+class Shown(NamedTuple):
+    text: str
+    markdown: str
+    statement: str = ""  # the claim alone, for a conclusion to repeat
+
+
+class _Printer(LatexPrinter):
+    """Writes logic in words."""
+
+    def _joined(self, word: str, expr: sp.Basic) -> str:
+        parts = sorted(expr.args, key=sp.default_sort_key) if expr.func is not sp.Implies else expr.args
+        return word.join(
+            self._print(part) if part.is_Relational else rf"\left({self._print(part)}\right)"
+            for part in parts
+        )
+
+    def _print_And(self, expr: sp.And) -> str:
+        return self._joined(r"\ \text{ and }\ ", expr)
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return self._joined(r"\ \text{ or }\ ", expr)
+
+    def _print_Implies(self, expr: sp.Implies) -> str:
+        return self._joined(r" \implies ", expr)
+
+    def _print_Equivalent(self, expr: sp.Equivalent, char: str | None = None) -> str:
+        return self._joined(r" \iff ", expr)
+
+
+def _latex(expr: sp.Basic) -> str:
+    return _Printer().doprint(expr)
+
+
+def _inline(relations: Iterable[sp.Basic]) -> str:
+    return "; &nbsp;".join(f"${_latex(relation)}$" for relation in relations)
+
+
+def _lines(lines: Sequence[str]) -> str:
+    if sum(map(len, lines)) < 130 or len(lines) == 1:
+        return "$$" + r", \qquad ".join(lines) + "$$"
+    return r"$$\begin{gathered}" + r" \\[4pt] ".join(lines) + r"\end{gathered}$$"
+
+
+def _statement(claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic] = ()) -> str:
+    reduced = r"\text{true: SymPy reduced it as it was typed}"
+    body = _lines([reduced if claim is sp.true else _latex(claim) for claim in claims])
+    return f"If {' and '.join(f'${_latex(s)}$' for s in suppose)}, then\n\n{body}" if suppose else body
+
+
+def _text(label: str, claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic] = ()) -> str:
+    condition = f"if {' and '.join(map(str, suppose))}, then " if suppose else ""
+    return f"{label}: {condition}{'; '.join(map(str, claims))}"
+
+
+def _quote(*paragraphs: str) -> str:
+    return "\n".join(f"> {line}".rstrip() for line in "\n\n".join(paragraphs).splitlines())
+
+
+def _box(kind: str, *paragraphs: str) -> str:
+    return "\n\n".join([f'<div class="alert alert-{kind}">', *filter(None, paragraphs), "</div>"])
+
+
+def proved(claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic], because: str) -> Shown:
+    statement = _statement(claims, suppose)
+    return Shown(_text("Proved", claims, suppose), _quote(f"**✓ Proved.** {because}", statement), statement)
+
+
+def cited(claims: Sequence[sp.Basic], because: str) -> Shown:
+    statement = _statement(claims)
+    markdown = _box("warning", f"**Cited, not checked.** {because}", statement)
+    return Shown(_text("Cited, not checked", claims), markdown, statement)
+
+
+def inducted(claims: Sequence[sp.Basic], recurrences: Iterable[Any], because: str) -> Shown:
+    statement = _statement(claims)
+    start = _inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in recurrences)
+    update = "; &nbsp;".join(rf"${_latex(symbol)} \to {_latex(value)}$" for symbol, _, value in recurrences)
+    checked = _quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {update}.")
+    principle = _box("warning", f"**Cited: the principle of induction.** {because}", statement)
+    return Shown(_text("Proved by induction", claims), f"{checked}\n\n{principle}", statement)
+
+
+def concluded(
+    name: str,
+    claim: sp.Basic,
+    last: Shown,
+    assumptions: Sequence[sp.Basic],
+    each_term: Sequence[sp.Basic],
+    sources: Sequence[str],
+) -> Shown:
+    parts = sp.Tuple(claim, *assumptions)
+    any_distribution = parts.replace(lambda e: isinstance(e, Named), lambda e: e.doit()).has(Fbar)
+    survival = r"$\bar{F}$ lies in $[0, 1]$ and never rises" if any_distribution else ""
+    markdown = _box(
+        "success",
+        f"**{name}.** ∎",
+        last.statement,
+        f"**Assumed:** {'; &nbsp;'.join(filter(None, [_inline(assumptions), survival])) or 'nothing'}.",
+        f"**Assumed of every term:** {_inline(each_term)}." if each_term else "",
+        f"**Cited:** {' '.join(sources) or 'nothing.'}",
+    )
+    return Shown(_text(name, [claim]), markdown, last.statement)
+
+
+@dataclass(frozen=True)
+class Refutation:
+    _claims: Sequence[sp.Basic]
+    counterexample: Mapping[sp.Expr, sp.Expr]
+    _because: str
+
+    def _repr_markdown_(self) -> str:
+        point = _inline(sp.Eq(name, value, evaluate=False) for name, value in self.counterexample.items())
+        where = f"It fails at {point}." if point else ""
+        return _box("danger", f"**✗ False.** {self._because}", _statement(self._claims), where)
+
+    def __repr__(self) -> str:
+        return f"{_text('False', self._claims)} fails at {dict(self.counterexample)}"
