@@ -1,0 +1,190 @@
+"""The history table: its columns, its order and its time window."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .parallel import in_parallel
+from .problems import counted, first_few, warn
+
+PRODUCT = ["zone", "instance_type", "os"]
+COLUMNS = ["time", *PRODUCT, "price", "on_demand"]
+UNKNOWN = "unknown"  # the label where a file gives none
+TIME = pd.DatetimeTZDtype("us", "UTC")
+
+
+def tidy(history: pd.DataFrame) -> pd.DataFrame:
+    """Check anyone's history, and return it with the usual types and in the usual order."""
+    history = _checked(history)
+    return history if _in_order(history) else arranged(history)
+
+
+def arranged(history: pd.DataFrame, *, quiet: bool = False) -> pd.DataFrame:
+    """A copy of a well-typed history, sorted by product and time, with one row for each instant.
+
+    Where prices clash at an instant the highest stays: it is the one that decided who was interrupted, and
+    the choice does not depend on the order of the rows.
+    """
+    history = _take(history, _order(history))
+    repeats = np.flatnonzero(np.diff(microseconds(history)) == 0) + 1
+    repeats = repeats[~_opens_product(history)[repeats]]
+    return _merge_instants(history, repeats, quiet) if len(repeats) else history
+
+
+def microseconds(history: pd.DataFrame) -> np.ndarray:
+    return history["time"].to_numpy("datetime64[us]").view(np.int64)
+
+
+def product_bounds(history: pd.DataFrame) -> np.ndarray:
+    """Product i of a tidy history fills the rows from bounds[i] up to bounds[i + 1]."""
+    return np.append(np.flatnonzero(_opens_product(history)), len(history))
+
+
+def product_names(products: pd.DataFrame) -> list[str]:
+    return [" ".join(labels) for labels in zip(*(products[name].tolist() for name in PRODUCT), strict=True)]
+
+
+def window(history: pd.DataFrame, start: pd.Timestamp | None, end: pd.Timestamp | None) -> pd.DataFrame:
+    """Cut a tidy history to [start, end], with a record at each edge for the price that was then in force."""
+    if start is None and end is None:
+        return history
+    time = microseconds(history)
+    low = time.min() if start is None else start.as_unit("us").asm8.view(np.int64)
+    high = time.max() if end is None else end.as_unit("us").asm8.view(np.int64)
+    if low > time.max() or high < time.min():
+        raise ValueError(f"no prices lie in the chosen period. {_contents(history)}")
+
+    continues = ~_opens_product(history)[1:]
+    replaced_before_start = np.append(continues & (time[1:] <= low), False)
+    first_after_end = np.append(False, continues & (time[:-1] < high) & (time[1:] > high))
+    rows = np.flatnonzero(~replaced_before_start & (time <= high) | first_after_end)
+    # The first record after the end only shows that the price before it lasted until then.
+    selected = _take(history, rows - first_after_end[rows])
+    selected["time"] = _as_times(time[rows].clip(low, high))
+    for name in PRODUCT:
+        selected[name] = selected[name].cat.remove_unused_categories()
+    return selected
+
+
+def _contents(history: pd.DataFrame) -> str:
+    names = product_names(history.iloc[product_bounds(history)[:-1]])
+    first, last = (f"{time:%Y-%m-%d %H:%M:%S}" for time in (history["time"].min(), history["time"].max()))
+    return f"The records run from {first} to {last} UTC, for {counted(len(names), 'product')}: {first_few(names)}"
+
+
+def _checked(history: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(history, pd.DataFrame):
+        raise ValueError(
+            f"history must be a DataFrame, as from read_history or load_dataset, not {type(history).__name__}"
+        )
+    present = list(history.columns)
+    if missing := [name for name in COLUMNS if name not in present]:
+        raise ValueError(
+            f"history must have the columns {', '.join(COLUMNS)}, but lacks {', '.join(missing)}"
+        )
+    if doubled := [name for name in COLUMNS if present.count(name) > 1]:
+        raise ValueError(f"history has more than one column named {doubled[0]}")
+    if history.empty:
+        raise ValueError("history has no rows")
+
+    def require(good: Any, name: str, rule: str) -> None:
+        if not good.all():
+            row = int(np.argmin(good))
+            value = history[name].iloc[row]
+            raise ValueError(f"history's {name} must be {rule}, but row {history.index[row]} has {value}")
+
+    time = history["time"]
+    if time.dtype.kind != "M":
+        # Through text, so that a bare number is refused and not taken for nanoseconds since 1970.
+        time = pd.to_datetime(time.astype(str), format="ISO8601", utc=True, errors="coerce")
+        require(time.notna() & (history["time"].dtype.kind not in "iuf"), "time", "a date and time")
+    instants = time.to_numpy("datetime64[us]")
+    require(~np.isnat(instants), "time", "a date and time")
+    columns: dict[str, Any] = {
+        "time": time.array if time.dtype == TIME else _as_times(instants.view(np.int64))
+    }
+
+    for name in PRODUCT:
+        labels = history[name].astype("category").array
+        require(labels.codes >= 0, name, "a label")
+        columns[name] = relabel(labels, labels.categories.astype(str))
+
+    price, on_demand = (_as_numbers(history[name]) for name in ("price", "on_demand"))
+    require((price >= 0) & (price < np.inf), "price", "a finite number that is not negative")
+    usable = (on_demand > 0) & (on_demand < np.inf) | history["on_demand"].isna().to_numpy()
+    require(usable, "on_demand", "a positive number, or NaN where it is unknown")
+    return _frame(columns | {"price": price, "on_demand": on_demand})
+
+
+def relabel(labels: pd.Categorical, names: pd.Index) -> pd.Categorical:
+    """Rename the categories, merging equal names and sorting them, so that codes sort as the labels do."""
+    if names.equals(labels.categories) and names.is_monotonic_increasing:
+        return labels
+    codes, categories = pd.factorize(names, sort=True)
+    codes = codes.astype(labels.codes.dtype)
+    return pd.Categorical.from_codes(codes.take(labels.codes), categories, validate=False)
+
+
+def _as_numbers(column: pd.Series) -> np.ndarray:
+    if column.dtype == np.float64:
+        return column.to_numpy()
+    return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+
+
+def _as_times(microseconds: np.ndarray) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(microseconds, dtype=TIME, copy=False)
+
+
+def _frame(columns: Mapping[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(columns, copy=False)
+
+
+def _take(history: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
+    columns = in_parallel(lambda column: column.take(rows), [history[name].array for name in COLUMNS])
+    return _frame(dict(zip(COLUMNS, columns, strict=True)))
+
+
+def _opens_product(history: pd.DataFrame) -> np.ndarray:
+    opens = np.zeros(len(history), bool)
+    opens[0] = True
+    for name in PRODUCT:
+        codes = history[name].array.codes
+        opens[1:] |= codes[1:] != codes[:-1]
+    return opens
+
+
+def _in_order(history: pd.DataFrame) -> bool:
+    """Whether each row comes strictly after the one above, by product and then by time."""
+    time = microseconds(history)
+    after = time[1:] > time[:-1]
+    for name in reversed(PRODUCT):
+        codes = history[name].array.codes
+        after = (codes[1:] > codes[:-1]) | (codes[1:] == codes[:-1]) & after
+    return bool(after.all())
+
+
+def _order(history: pd.DataFrame) -> np.ndarray:
+    # Sorting by one key after another is several times faster than lexsort: codes get a radix sort.
+    order = np.argsort(microseconds(history))
+    labels = [history[name].array for name in PRODUCT]
+    product = np.ravel_multi_index([each.codes for each in labels], [len(each.categories) for each in labels])
+    product = product.astype(np.min_scalar_type(product.max()))
+    return order[np.argsort(product[order], kind="stable")]
+
+
+def _merge_instants(history: pd.DataFrame, repeats: np.ndarray, quiet: bool) -> pd.DataFrame:
+    price = history["price"].to_numpy()
+    firsts = np.delete(np.arange(len(history)), repeats)
+    merged = _take(history, firsts)
+    merged["price"] = np.maximum.reduceat(price, firsts)
+    merged["on_demand"] = np.fmax.reduceat(history["on_demand"].to_numpy(), firsts)
+    clashing = merged[np.minimum.reduceat(price, firsts) < merged["price"]]
+    if len(clashing) and not quiet:
+        warn(
+            f"Different prices clash at {counted(len(clashing), 'instant')}, first for "
+            f"{product_names(clashing[:1])[0]} at {clashing['time'].iloc[0]:%Y-%m-%d %H:%M:%S} UTC. "
+            "The highest price is kept."
+        )
+    return merged

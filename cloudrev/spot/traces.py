@@ -1,0 +1,93 @@
+"""Normalised price traces as flat arrays, so that NumPy works on many products at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .history import PRODUCT, microseconds, product_bounds, product_names, tidy
+from .parallel import in_parallel
+from .problems import counted, first_few, warn
+
+MICROSECONDS_PER_HOUR = 3.6e9
+# Blocks this small stay in the processor's cache, and bound the memory that temporary arrays take.
+BLOCK_ROWS = 50_000
+
+Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Traces:
+    """The step functions of several products, end to end. Product i has the rows bounds[i]:bounds[i + 1]."""
+
+    bounds: np.ndarray
+    time: np.ndarray
+    price: np.ndarray
+
+    def durations(self) -> np.ndarray:
+        """Microseconds that each price lasted. A trace ends at its last record, which so has no weight."""
+        durations = np.empty(len(self.time))
+        np.subtract(self.time[1:], self.time[:-1], out=durations[:-1])
+        lasts = self.bounds[1:] - 1
+        # A single record is all that is known of its product, so it takes the whole weight.
+        durations[lasts] = lasts == self.bounds[:-1]
+        return durations
+
+
+def per_product(history: pd.DataFrame, measure: Callable[[Traces], Columns]) -> pd.DataFrame:
+    """A row for each product: its labels, the columns that `measure` gives for it, and a note."""
+    records = tidy(history)
+    bounds = product_bounds(records)
+    time, price, on_demand = (
+        microseconds(records),
+        records["price"].to_numpy(),
+        records["on_demand"].to_numpy(),
+    )
+
+    def measure_block(products: np.ndarray) -> Columns:
+        edges = bounds[products[0] : products[-1] + 2]
+        rows, edges = slice(edges[0], edges[-1]), edges - edges[0]
+        normalised = normalise(price[rows], on_demand[rows], edges)
+        lengths, priced = np.diff(edges), ~np.isnan(normalised[edges[:-1]])
+        kept = slice(None) if priced.all() else np.repeat(priced, lengths)
+        traces = Traces(np.append(0, lengths[priced].cumsum()), time[rows][kept], normalised[kept])
+        if not priced.any():
+            # A stand-in trace, measured only for the names and types of its columns.
+            traces = Traces(np.array([0, 1]), np.zeros(1, np.int64), np.ones(1))
+        columns = measure(traces) | {"constant": _is_constant(traces), "product": products[priced]}
+        return {name: values[: priced.sum()] for name, values in columns.items()}
+
+    blocks = np.split(np.arange(len(bounds) - 1), np.flatnonzero(np.diff(bounds[:-1] // BLOCK_ROWS)) + 1)
+    measured = list(in_parallel(measure_block, blocks))
+    columns = {name: np.concatenate([block[name] for block in measured]) for name in measured[0]}
+    priced, constant = columns.pop("product"), columns.pop("constant")
+
+    labels = records[PRODUCT].iloc[bounds[:-1]].astype(str).reset_index(drop=True)
+    table = labels.join(pd.DataFrame(columns, index=priced))
+    note = np.full(len(table), "no on-demand price", object)
+    note[priced] = ""
+    note[priced[constant]] = "constant price"
+    note[priced[np.diff(bounds)[priced] == 1]] = "single record"
+    table["note"] = pd.array(note, dtype=str)
+    table.attrs = history.attrs.copy()
+    if names := product_names(labels.drop(priced)):
+        warn(
+            f"No on-demand price, and so no results, for {counted(len(names), 'product')}: {first_few(names)}."
+        )
+    return table
+
+
+def normalise(price: np.ndarray, on_demand: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """Divide by the on-demand price. A row without one takes its product's latest, or else its first."""
+    unknown = np.isnan(on_demand)
+    gaps, lengths = np.add.reduceat(unknown, bounds[:-1]) if unknown.any() else 0, np.diff(bounds)
+    if np.any((gaps > 0) & (gaps < lengths)):
+        product = np.repeat(np.arange(len(lengths)), lengths)
+        on_demand = pd.Series(on_demand).groupby(product).ffill().groupby(product).bfill().to_numpy()
+    return price / on_demand
+
+
+def _is_constant(traces: Traces) -> np.ndarray:
+    starts = traces.bounds[:-1]
+    return np.maximum.reduceat(traces.price, starts) == np.minimum.reduceat(traces.price, starts)
