@@ -1,32 +1,58 @@
 PYTHON ?= python3
+TIMEOUT ?= 30
 BIN := .venv/bin
 
-.PHONY: lab test lint test-browser notebooks
+.PHONY: lab notebooks book assignments grade formgrader lint test test-browser test-delivery chromium new-venv
 
 lab: .venv/.has-test
-	$(BIN)/jupyter lab notebooks/00_start_here.ipynb
+	$(BIN)/jupyter-lab notebooks/00_start_here.ipynb
 
-test: .venv/.has-test
-	$(BIN)/pytest -n 2 --dist loadscope --nbval notebooks tests --ignore tests/browser --ignore tests/delivery
+notebooks: .venv/.has-test
+	$(BIN)/python scripts/store_outputs.py
+
+book: .venv/.has-book
+	rm -rf build/book
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/book
+	@echo "The book is in build/book. Open index.html there."
+
+assignments: .venv/.has-grading
+	$(BIN)/python assignments/manage.py release
+
+grade: .venv/.has-grading
+	$(if $(SUBMISSIONS),,$(error Name the folder: make grade SUBMISSIONS=path/to/submissions))
+	$(BIN)/python assignments/manage.py grade "$(SUBMISSIONS)" --timeout $(TIMEOUT)
+
+formgrader: .venv/.has-grading
+	$(BIN)/python assignments/manage.py formgrader
 
 lint: .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test-browser: .venv/.has-test .venv/.has-browser
-	command -v chromium || command -v chromium-browser || $(BIN)/playwright install --with-deps chromium
+test: .venv/.has-test
+	$(BIN)/pytest -n 2 --dist loadscope --nbval notebooks --doctest-modules cloudrev docs/reference.md \
+		--doctest-glob reference.md tests --ignore tests/browser --ignore tests/delivery
+
+test-browser: .venv/.has-test chromium
 	$(BIN)/pytest tests/browser
 
-notebooks: .venv/.has-test
-	$(BIN)/python scripts/store_outputs.py
+test-delivery: .venv/.has-test .venv/.has-grading .venv/.has-book .venv/.has-delivery chromium
+	$(BIN)/pytest -n 2 --dist loadfile tests/delivery
 
-$(BIN)/python:
+chromium: .venv/.has-browser
+	@command -v chromium || command -v chromium-browser || $(BIN)/playwright install --with-deps chromium
+
+# pip does not run if .venv is missing, half made or moved, or if its Python is gone. Then start afresh.
+NEW_VENV := $(shell $(BIN)/pip --version >/dev/null 2>&1 || echo new-venv)
+
+new-venv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cloudrev needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv --clear .venv
 
 # .venv/.has-NAME records that the package and its extra NAME are installed.
 .PRECIOUS: .venv/.has-%
-.venv/.has-%: requirements.txt pyproject.toml | $(BIN)/python
+.venv/.has-%: requirements.txt pyproject.toml $(NEW_VENV)
+	@echo "Installing cloudrev[$*] into .venv. The first time takes a few minutes."
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
-	touch $@
+	@touch $@
