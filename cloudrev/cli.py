@@ -1,6 +1,7 @@
 """The `cloudrev` command. Results go to standard output, and everything else to standard error."""
 
 import argparse
+import io
 import json
 import os
 import sys
@@ -25,6 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError) as error:
         print(f"cloudrev: error: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("cloudrev: error: out of memory. Give it fewer files at a time", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
@@ -83,6 +87,8 @@ def _calibrate(args: argparse.Namespace) -> None:
     # Imported here, so that `cloudrev --help` does not wait for pandas.
     from .spot import DataWarning, calibrate, describe, read_history
 
+    if sys.stderr.isatty():
+        print("Reading and calibrating...", file=sys.stderr)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         history = read_history(args.files, args.on_demand, args.start, args.end)
@@ -93,6 +99,8 @@ def _calibrate(args: argparse.Namespace) -> None:
         print(f"cloudrev: warning: {message}", file=sys.stderr)
 
     results = statistics.drop(columns="note").join(fits.drop(columns=["zone", "instance_type", "os"]))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console's code page may lack a label's letters
     print({"table": _as_table, "csv": _as_csv, "json": _as_json}[args.format](results))
 
 
@@ -102,7 +110,8 @@ def _as_table(results: "pd.DataFrame") -> str:
         shown = shown.drop(columns="note")
     rows = shown.to_string(index=False, float_format="{:.3f}".format, na_rep="-").split("\n")
     priced = results["p_L"].notna().sum()
-    summary = f"{results['fits_model'].sum():,} of {priced:,} {'product fits' if priced == 1 else 'products fit'} the model."
+    products_fit = "product fits" if priced == 1 else "products fit"
+    summary = f"{results['fits_model'].sum():,} of {priced:,} {products_fit} the model."
     if priced < len(results):
         summary += f" No on-demand price for {len(results) - priced:,} more."
     return "\n".join([*(row.rstrip() for row in rows), "", summary])

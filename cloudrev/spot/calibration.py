@@ -26,7 +26,7 @@ class TwoLevelFit:
 def fit_two_levels(prices: ArrayLike, weights: ArrayLike) -> TwoLevelFit:
     """The two-level distribution nearest, in the Kantorovich metric, to `prices` held for times `weights`.
 
-    The fit is exact. Ties go to the lower median and the lowest split. A single price gives p_L = p_H, pi = 1.
+    The fit is exact. Ties go to the lower median and the lowest split. One price gives p_L = p_H, pi = 1.
 
     >>> fit_two_levels([1, 2, 10], [2, 1, 1])
     TwoLevelFit(p_L=1.0, p_H=10.0, pi=0.75, distance=0.25)

@@ -1,6 +1,6 @@
 """From cells of text to typed columns, whichever form of file they came from.
 
-Each batch is converted by Arrow if it is plainly written. Whatever is left is read for the whole file at once,
+Each batch is converted by Arrow if it is plainly written. What is left is read for the whole file at once,
 because one cell can settle how another is meant: 25/03/2015 shows that 04/03/2015 is in March.
 """
 
@@ -15,20 +15,23 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .columns import LABELS, spoken
 from .problems import BadCell, FileError, quoted
 from .times import TIMESTAMP, parse_times, plain_times
 
-LABELS = ("zone", "region", "instance_type", "os")
 LABEL = pa.dictionary(pa.int32(), pa.string())
 UNKNOWN_PRICES = {"", "-", "-1", "-1.0", "na", "n/a", "#n/a", "nan", "null", "none", "unavailable"}
+
+Cells = dict[str, pa.Array]
 
 
 @dataclass(frozen=True)
 class Batch:
     """Some rows of a file: their cells by role, and a way to find the line that each came from."""
 
-    columns: dict[str, pa.Array]
+    columns: Cells
     line_of: Callable[[int], int]
+    semicolons: bool = False  # which divide cells where the comma is the decimal mark
 
 
 def plain_prices(cells: pa.Array) -> pa.Array | None:
@@ -40,18 +43,20 @@ def plain_prices(cells: pa.Array) -> pa.Array | None:
     return prices if np.all((values >= 0) & (values < np.inf)) else None
 
 
-def converted(batch: Batch) -> Batch:
+def converted(columns: Cells) -> Cells:
     """Convert the columns that are plainly written, and leave the others as text."""
-    columns = {}
-    for role, cells in batch.columns.items():
-        if cells.type != pa.string():
-            columns[role] = cells
-        elif role in LABELS:
-            columns[role] = cells.dictionary_encode()
-        else:
-            plain = plain_times(cells) if role == "time" else plain_prices(cells)
-            columns[role] = cells if plain is None else plain
-    return Batch(columns, batch.line_of)
+    if "date" in columns:
+        date, time = columns.pop("date"), columns["time"]
+        is_time_of_day = pc.match_substring_regex(time, r"^\s*\d\d?:")
+        columns["time"] = pc.if_else(is_time_of_day, pc.binary_join_element_wise(date, time, " "), time)
+    for role, cells in columns.items():
+        if cells.type == pa.string():
+            convert = (
+                pc.dictionary_encode if role in LABELS else plain_times if role == "time" else plain_prices
+            )
+            if (plain := convert(cells)) is not None:
+                columns[role] = plain
+    return columns
 
 
 def typed_table(path: Path, batches: list[Batch]) -> pa.Table:
@@ -61,11 +66,11 @@ def typed_table(path: Path, batches: list[Batch]) -> pa.Table:
     for role in batches[0].columns if batches else ():
         try:
             pieces = [batch.columns[role] for batch in batches]
-            column = _labels(pieces) if role in LABELS else _values(role, pieces)
+            column = _labels(pieces) if role in LABELS else _values(role, pieces, batches[0].semicolons)
         except BadCell as bad:
             line = _line_holding(bad.cell, role, batches)
             cause = "is not valid UTF-8. Save the file as UTF-8" if "\ufffd" in bad.cell else bad.cause
-            name = "on-demand price" if role == "on_demand" else role.replace("_", " ")
+            name = spoken(role)
             what = f"the {name} {quoted(bad.cell)} {cause}" if bad.cell.strip() else f"the {name} is missing"
             raise FileError(path, what, line) from None
         if column is not None:
@@ -95,7 +100,7 @@ def _labels(pieces: list[pa.Array]) -> pa.ChunkedArray | None:
     return pa.chunked_array(pieces)
 
 
-def _values(role: str, pieces: list[pa.Array]) -> pa.ChunkedArray:
+def _values(role: str, pieces: list[pa.Array], semicolons: bool) -> pa.ChunkedArray:
     unread = [piece for piece in pieces if piece.type == pa.string()]
     if not unread:
         return pa.chunked_array(pieces)
@@ -104,13 +109,13 @@ def _values(role: str, pieces: list[pa.Array]) -> pa.ChunkedArray:
     if role == "time":
         values = pa.array(parse_times(cells), TIMESTAMP)
     else:
-        values = pa.array(parse_prices(cells, may_be_unknown=role == "on_demand"))
+        values = pa.array(parse_prices(cells, may_be_unknown=role == "on_demand", semicolons=semicolons))
     read = (values.take(piece.indices) for piece in encoded.chunks)
     return pa.chunked_array([next(read) if piece.type == pa.string() else piece for piece in pieces])
 
 
-def parse_prices(cells: pd.Series, *, may_be_unknown: bool) -> np.ndarray:
-    """Read prices that may have a currency sign, a decimal comma or grouped thousands. Unknown ones become 0."""
+def parse_prices(cells: pd.Series, *, may_be_unknown: bool, semicolons: bool) -> np.ndarray:
+    """Read prices with a currency sign, a decimal comma or grouped thousands. Unknown ones become 0."""
     text = cells.str.normalize("NFKC").str.strip().str.removeprefix("'")
     unknown = text.str.lower().isin(UNKNOWN_PRICES) & may_be_unknown
     text = text.str.replace(r"(?i)US\$|USD", "$", regex=True)
@@ -123,6 +128,7 @@ def parse_prices(cells: pd.Series, *, may_be_unknown: bool) -> np.ndarray:
 
     either_way = text.str.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}")
     decimal_comma = (text.str.fullmatch(r"\d*,\d+([eE][-+]?\d+)?|\d{1,3}(\.\d{3})+,\d+") & ~either_way).any()
+    decimal_comma |= semicolons and not text.str.contains(".", regex=False).any()
     doubtful = either_way & text.str.contains("." if decimal_comma else ",", regex=False)
     BadCell.at_first(
         cells, doubtful, "is ambiguous: it may have decimals or thousands. Write prices as 1.2340"

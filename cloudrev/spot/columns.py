@@ -16,14 +16,16 @@ NAMES = {
     "instance_type": "instancetype apiname instance type instancename",
     "os": "productdescription os operatingsystem platform product description",
 }
+LABELS = ("zone", "region", "instance_type", "os")
 _MEANING = {name: (role, rank) for role, names in NAMES.items() for rank, name in enumerate(names.split())}
 _UNITS = re.compile(r"(?:in)?(?:usd|dollars?)?(?:(?:per)?(?:hour|hr|h))?|utc|gmt|iso|s|ms|(?:milli)?seconds")
 
 SHAPES = {
     "time": re.compile(
-        r"\d{9,19}(?:[.,]\d+)?|\d{8}T\d{4}.*"  # seconds since 1970, or compact ISO 8601
+        r"\d{9,19}(?:[.,]\d+)?|/Date\(.*"  # time since 1970
+        r"|\d{8}T\d{4}.*"  # compact ISO 8601
         r"|(?:[a-z]+,? )?\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[T ,_].*)?"  # a date in digits
-        r"|(?=.*\d\d).{0,14}\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b.{0,3}\d.*",
+        r"|(?=.*\d\D+\d).{0,14}\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b.{0,3}\d.*",
         re.IGNORECASE,
     ),
     "price": re.compile(
@@ -59,9 +61,11 @@ def roles_by_name(names: Sequence[str]) -> Roles:
         roles.setdefault(role, i)
     if "date" in roles and "time" not in roles:
         roles["time"] = roles.pop("date")
-    elif "date" in roles and _meaning(names[roles["time"]]) != _MEANING["time"]:
-        del roles["date"]  # only a column called "time" may hold the time of day alone
     return roles
+
+
+def spoken(role: str) -> str:
+    return "on-demand price" if role == "on_demand" else role.replace("_", " ")
 
 
 def is_name(cell: str) -> bool:
@@ -76,7 +80,7 @@ def shape(cell: str) -> str | None:
 
 
 def column_shape(rows: Sequence[Sequence[str]], i: int) -> str | None:
-    """The commonest shape in a column, so that a bad cell is reported as such and does not hide the column."""
+    """The commonest shape in a column, so that one bad cell does not hide what the column is."""
     shapes = [role for row in rows if i < len(row) and (role := shape(row[i]))]
     return max(shapes, key=shapes.count, default=None)
 
@@ -86,7 +90,8 @@ def roles_by_content(rows: Sequence[Sequence[str]]) -> Roles:
     first = rows[0]
     if known := TAGGED.get((first[0], len(first))):
         return {role: i for i, role in enumerate(known.split()) if role != "-"}
-    shapes = {i: column_shape(rows, i) for i, cell in enumerate(first) if cell and not is_tag(cell)}
+    filled = [i for i in range(len(first)) if any(any(row[i : i + 1]) for row in rows)]
+    shapes = {i: column_shape(rows, i) for i in filled if not is_tag(first[i])}
     numbers = [i for i in shapes if shapes[i] == "price"]
     if (
         len(numbers) > 1

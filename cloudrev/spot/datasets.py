@@ -85,7 +85,7 @@ def _read_2010(path: Path) -> pa.Table:
 
 
 def _prices_2010(path: Path) -> PriceList:
-    """Each line is a quoted instance type, its hardware, and a list of ("place", Linux price, Windows price)."""
+    """A line is a quoted instance type, its hardware, and a list of ("place", Linux, Windows) prices."""
     prices = PriceList()
     for line in path.read_text(encoding="utf-8").splitlines():
         for place, linux, windows in re.findall(r'\( *"([^"]+)", *([\d.]+), *([\d.]+)\)', line):

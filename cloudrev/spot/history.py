@@ -1,5 +1,6 @@
 """The history table: its columns, its order and its time window."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -71,7 +72,8 @@ def window(history: pd.DataFrame, start: pd.Timestamp | None, end: pd.Timestamp 
 def _contents(history: pd.DataFrame) -> str:
     names = product_names(history.iloc[product_bounds(history)[:-1]])
     first, last = (f"{time:%Y-%m-%d %H:%M:%S}" for time in (history["time"].min(), history["time"].max()))
-    return f"The records run from {first} to {last} UTC, for {counted(len(names), 'product')}: {first_few(names)}"
+    products = counted(len(names), "product")
+    return f"The records run from {first} to {last} UTC, for {products}: {first_few(names)}"
 
 
 def _checked(history: pd.DataFrame) -> pd.DataFrame:
@@ -166,11 +168,16 @@ def _in_order(history: pd.DataFrame) -> bool:
 
 
 def _order(history: pd.DataFrame) -> np.ndarray:
-    # Sorting by one key after another is several times faster than lexsort: codes get a radix sort.
-    order = np.argsort(microseconds(history))
+    """Sort by time and then by product. Small integers get a radix sort, so this beats lexsort."""
     labels = [history[name].array for name in PRODUCT]
-    product = np.ravel_multi_index([each.codes for each in labels], [len(each.categories) for each in labels])
-    product = product.astype(np.min_scalar_type(product.max()))
+    kind = np.min_scalar_type(math.prod(len(each.categories) for each in labels))
+    product = np.zeros(len(history), kind)
+    for each in labels:
+        product = product * kind.type(len(each.categories)) + each.codes.astype(kind)
+    time = microseconds(history)
+    if np.all(time[1:] <= time[:-1]):  # newest first, as AWS usually sends them
+        return len(time) - 1 - np.argsort(product[::-1], kind="stable")
+    order = np.argsort(time)
     return order[np.argsort(product[order], kind="stable")]
 
 

@@ -49,7 +49,7 @@ def json_text(path: Path, blocks: Iterator[bytes]) -> str:
 
 
 def json_values(
-    path: Path, text: str, make_object: Callable[[Pairs], Any] = dict
+    path: Path, text: str, make_object: Callable[[Pairs], Any] | None = None
 ) -> Iterator[tuple[int, Any]]:
     """Each top-level value, and where it starts. Numbers stay text, to be read like any other cell."""
     decoder = json.JSONDecoder(
@@ -128,13 +128,8 @@ def read_records(path: Path, text: str) -> tuple[list[Batch], bool]:
 
     for start, value in json_values(path, text, make_object):
         require_records(value, start)
-    if "date" in columns:
-        columns["time"] = [
-            f"{day} {time}" if len(time) < 10 or time[2] == ":" else time
-            for day, time in zip(columns.pop("date"), columns["time"], strict=True)
-        ]
     arrays = {role: _as_array(cells) for role, cells in columns.items()}
-    return [converted(Batch(arrays, lambda row: _line_of_object(text, records[row])))], unfinished
+    return [Batch(converted(arrays), lambda row: _line_of_object(text, records[row]))], unfinished
 
 
 class _Other:

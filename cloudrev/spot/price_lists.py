@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .cells import UNKNOWN_PRICES, Batch, typed_table
+from .cells import UNKNOWN_PRICES, typed_table
 from .columns import roles_by_name
 from .history import PRODUCT, UNKNOWN, product_bounds
 from .json_records import is_json, json_text, json_values
@@ -35,7 +36,9 @@ class PriceList:
         self.prices: dict[tuple[str, str, str], float] = {}
 
     def add(self, instance_type: str, place: str, system: str, price: float) -> None:
-        """Sources write 0 for a product that is not on sale. Raises ValueError on a second, different price."""
+        """A price of 0 means that the product is not on sale. Raises ValueError if two prices differ."""
+        if not instance_type.strip():
+            raise ValueError("the instance type is missing")
         key = (instance_type.strip().lower(), _region(place), _system(system))
         if price and self.prices.setdefault(key, price) != price:
             name = quoted(" ".join(filter(None, (instance_type, place, system))))
@@ -85,7 +88,7 @@ def read_price_list(path: Path) -> PriceList:
             cells.pop("time", None)
             price = cells.pop("price", None)
             cells.setdefault("on_demand", price)
-            for i, row in enumerate(typed_table(path, [Batch(cells, batch.line_of)]).to_pylist()):
+            for i, row in enumerate(typed_table(path, [replace(batch, columns=cells)]).to_pylist()):
                 try:
                     place = row.get("region", row.get("zone", ANY))
                     prices.add(row.get("instance_type", ""), place, row.get("os", ANY), row["on_demand"])

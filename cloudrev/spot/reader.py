@@ -71,7 +71,11 @@ def read_history(
     prices = _on_demand(on_demand)
     listing = Path(on_demand).expanduser() if isinstance(on_demand, str | os.PathLike) else None
 
-    history = window(arranged(_read_files(_files(paths, listing))), first, last)
+    history = _read_files(_files(paths, listing))
+    if len(history) > 2_000_000:
+        # Arrow keeps freed memory for itself, where NumPy cannot use it for the sort.
+        pa.default_memory_pool().release_unused()
+    history = window(arranged(history), first, last)
     if prices is not None:
         history = with_on_demand(history, prices)
     if history["time"].max() >= LAST_AUCTION:

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from .problems import FileError
 
-BLOCK_BYTES = 2 << 20
+BLOCK_BYTES = 1 << 20
 MAX_BYTES = 4 << 30
 # Real histories expand up to about 60 times. The ratio stops a decompression bomb long before MAX_BYTES does.
 MAX_EXPANSION = 250
@@ -40,11 +40,18 @@ def open_text(path: Path) -> tuple[bytes, Iterator[bytes]]:
     blocks = _as_utf8(path, _decompressed(path))
     head = next((block for block in blocks if block), b"")
     if not head.strip():
-        more = any(block.strip() for block in blocks)
-        raise FileError(
-            path, "the file starts with megabytes of blank space" if more else "the file is empty"
-        )
+        cause = "the file starts with a megabyte of blank space" if next(blocks, b"") else "the file is empty"
+        raise FileError(path, cause)
     return head, chain([head], blocks)
+
+
+def clean(text: bytes) -> bytes:
+    """Valid UTF-8 with plain line ends, and without the marks that joining files leaves inside one."""
+    if not text.isascii():
+        text = text.decode(errors="replace").replace("\ufeff", "").encode()
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return text.replace(b"\x1a", b"")  # the end-of-file mark that the Windows copy command adds
 
 
 def _decompressed(path: Path) -> Iterator[bytes]:
@@ -54,10 +61,10 @@ def _decompressed(path: Path) -> Iterator[bytes]:
             stream = next(
                 (wrap(file) for mark, wrap in DECOMPRESSORS.items() if magic.startswith(mark)), file
             )
-            size = 0
+            size, stored = 0, path.stat().st_size
             while block := stream.read(BLOCK_BYTES):
                 size += len(block)
-                if size > MAX_BYTES:
+                if size > MAX_BYTES or stream is file and stored > MAX_BYTES:
                     raise FileError(
                         path, f"its text is over the limit of {MAX_BYTES >> 30} GiB. Split the file"
                     )

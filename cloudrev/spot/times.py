@@ -1,12 +1,14 @@
 """Dates and times as people and programs spell them. One with no time zone is taken as UTC."""
 
 import re
+import warnings
 from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from dateutil import parser
+from pandas.tseries.api import guess_datetime_format
 
 from .problems import BadCell, quoted
 
@@ -71,16 +73,40 @@ def _from_calendar(cells: pd.Series, text: pd.Series) -> np.ndarray:
         )
 
     # pandas would also read "2015-03" and "now".
-    is_iso = text.str.match(r"\d{4}-\d\d?-\d\d?(?:[T ]|$)")
-    times = pd.to_datetime(text.where(is_iso), format="ISO8601", utc=True, errors="coerce").dt.as_unit("us")
-    result = times.to_numpy("datetime64[us]", copy=True)
-    unread = np.isnat(result)
-    result[unread] = [_one_time(cell, each) for cell, each in zip(cells[unread], text[unread], strict=True)]
-    return result.view(np.int64)
+    times = _in_format(text.where(text.str.match(r"\d{4}-\d\d?-\d\d?(?:[T ]|$)")), "ISO8601")
+    # dateutil reads almost anything, but slowly, so the spelling of one cell is tried on the others first.
+    if (unread := np.isnat(times)).any() and (
+        spelling := _spelling(cells[unread].iloc[0], text[unread].iloc[0])
+    ):
+        times[unread] = _in_format(text[unread].where(text.str.contains(r"\d")), spelling)
+    unread = np.isnat(times)
+    times[unread] = [_one_time(cell, each) for cell, each in zip(cells[unread], text[unread], strict=True)]
+    return times.view(np.int64)
+
+
+def _in_format(text: pd.Series, spelling: str) -> np.ndarray:
+    times = pd.to_datetime(text, format=spelling, utc=True, errors="coerce")
+    return times.to_numpy("datetime64[us]", copy=True)
+
+
+def _spelling(cell: str, text: str) -> str | None:
+    """The strptime format of a cell, if one can be found that reads it as dateutil does."""
+    time = _one_time(cell, text)
+    with warnings.catch_warnings(action="ignore"):
+        guess = guess_datetime_format(text)
+    for spelling in ("%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M %p", guess):
+        # A format that has AM written into it would also take 12 AM for noon.
+        if (
+            spelling
+            and not re.search("(?i)(?<!%)[ap]m", spelling)
+            and _in_format(pd.Series([text]), spelling)[0] == time
+        ):
+            return spelling
+    return None
 
 
 def _year_first(cells: pd.Series, text: pd.Series) -> pd.Series:
-    """Rewrite dates in digits as year-month-day, if the column shows whether the day or the month is first."""
+    """Rewrite dates in digits as year-month-day, if the column shows which of day and month is first."""
     text = text.str.replace(r"^(\d{4})[/.](\d\d?)[/.](\d\d?)", r"\1-\2-\3", regex=True)
     year_last = text.str.match(YEAR_LAST)
     if not year_last.any():
@@ -115,7 +141,7 @@ def _with_offsets(text: pd.Series) -> pd.Series:
 
 
 def _one_time(cell: str, text: str) -> datetime:
-    """Read a free-form time under two sets of defaults: if the readings differ, the text leaves something open."""
+    """Read free-form text under two sets of defaults. If the readings differ, it leaves something open."""
 
     def zone(name: str | None, offset: int | None) -> int | None:
         if name and offset is None:

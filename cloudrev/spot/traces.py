@@ -73,7 +73,7 @@ def per_product(history: pd.DataFrame, measure: Callable[[Traces], Columns]) -> 
     table.attrs = history.attrs.copy()
     if names := product_names(labels.drop(priced)):
         warn(
-            f"No on-demand price, and so no results, for {counted(len(names), 'product')}: {first_few(names)}."
+            f"No on-demand price, so no results, for {counted(len(names), 'product')}: {first_few(names, 3)}."
         )
     return table
 
