@@ -1,0 +1,71 @@
+"""Chapters 09 and 10."""
+
+from typing import Any
+
+import numpy as np
+from scipy.stats import wasserstein_distance
+
+from ..market import Menu
+from .judging import exercise, formula, instance, number, require
+
+
+@exercise("9.1")
+def mean_of_a_day(answer: Any) -> None:
+    prices, hours = np.array([0.04, 0.50, 1.00, 0.06, 0.05]) / 0.2, np.diff([0, 9, 10, 10.5, 24])
+    mean = float(np.average(prices[:-1], weights=hours))
+    slips = {
+        float(prices.mean()): "That is the mean of the rows. Weight each price by the time that it lasts.",
+        0.2 * mean: "That is in dollars. Divide by the on-demand price.",
+        float(np.average(prices[1:], weights=hours)): "A price holds after its record, not before it.",
+    }
+    number(answer, mean, "Each price lasts until the next record.", slips)
+
+
+@exercise("9.2")
+def availability_that_protects_on_demand(answer: Any) -> None:
+    advice = "Set the payment of a bid that is never interrupted equal to 1."
+    formula(answer, lambda p_L, p_H: (p_H - 1) / (p_H - p_L), advice, p_L=(0.1, 0.9), p_H=(2, 10))
+
+
+@exercise("9.3")
+def cheap_mostly_but_dear_on_average(answer: Any) -> None:
+    menu = instance(answer, Menu)
+    require(menu.p_G == 1 and menu.prices, "Prices are normalised: use p_G=1, and give spot levels.")
+    require(max(menu.prices) <= 10, "The price may not pass the cap of 10.")
+    cheap, mean = menu.availability(0.2), menu.payment(10)
+    require(cheap >= 0.9 - 1e-9, f"The price is at or below 0.2 for only {cheap:.1%} of the time.")
+    require(mean > 1, f"The mean price is {mean:.3g}, so the highest bid is still cheaper than on-demand.")
+
+
+@exercise("10.1")
+def distance_by_hand(answer: Any) -> None:
+    prices, shares = np.array([0.2, 0.4, 3, 6]), [0.5, 0.3, 0.1, 0.1]
+    nearest = np.minimum(abs(prices - 0.2), abs(prices - 6)) @ shares
+    slips = {
+        float(
+            nearest
+        ): "That moves each price to the nearer level, which would change the shares from 0.7 and 0.3."
+    }
+    expected = wasserstein_distance(prices, [0.2, 6], shares, [0.7, 0.3])
+    number(answer, expected, "Add up width times height between the two staircases.", slips)
+
+
+@exercise("10.2")
+def inversion_for_exponential_types(answer: Any) -> None:
+    advice = "A and B are as before. Only the formula for the best cut-off changes."
+    formula(answer, lambda p_L, pi: 1 - pi * p_L, advice, p_L=(0.1, 0.9), pi=(0.5, 0.95))
+
+
+@exercise("10.3")
+def a_false_positive(answer: Any) -> None:
+    from ..spot import fit_two_levels  # here, so that the other chapters' checks do not wait for pandas
+
+    menu = instance(answer, Menu)
+    require(menu.prices and max(menu.prices) <= 10, "Give spot levels, none of them above the cap of 10.")
+    fit = fit_two_levels(menu.prices, menu.shares)
+    passes = fit.p_L < 1 < fit.p_H and fit.pi * fit.p_L + (1 - fit.pi) * fit.p_H > 1
+    require(
+        passes,
+        f"The fit has p_L = {fit.p_L:.3g}, p_H = {fit.p_H:.3g} and π = {fit.pi:.3g}, and fails the test.",
+    )
+    require(fit.distance >= 1, f"The fit passes the test, but its distance is only {fit.distance:.3g}.")

@@ -1,0 +1,84 @@
+"""The further calculations of chapters 09 and 10: what a stay costs, and how firm a fit is."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..market import Menu
+from ..market.arguments import number
+from .calibration import fit_two_levels
+from .history import PRODUCT, microseconds, tidy
+from .statistics import occupancy
+from .traces import MICROSECONDS_PER_HOUR
+
+
+def stay_prices(history: pd.DataFrame, stays: Mapping[str, float]) -> pd.DataFrame:
+    """For each product and each stay, in hours: the mean price paid by a customer who is never outbid.
+
+    The mean is over arrivals on every hour at which the whole stay fits inside the trace; NaN if none does.
+    """
+    lengths = {name: number(f"stays[{name!r}]", hours, positive=True) for name, hours in stays.items()}
+    rows = []
+    for labels, trace in _products(history):
+        hours, bill = _running_bill(trace)
+        row = dict(zip(PRODUCT, labels, strict=True))
+        for name, stay in lengths.items():
+            arrivals = hours[0] + np.arange(np.floor(hours[-1] - hours[0] - stay) + 1)
+            paid = np.interp(arrivals + stay, hours, bill) - np.interp(arrivals, hours, bill)
+            row[name] = paid.mean() / stay if arrivals.size else np.nan
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def running_averages(history: pd.DataFrame, hours: float) -> pd.DataFrame:
+    """Each product's mean price over the `hours` before each midnight: a row per day, a column per product."""
+    hours = number("hours", hours, positive=True)
+    time = tidy(history)["time"]
+    days = pd.date_range(time.min().ceil("D"), time.max().floor("D"))
+    ends = days.as_unit("us").asi8 / MICROSECONDS_PER_HOUR
+    columns = {}
+    for labels, trace in _products(history):
+        at_end, at_start = (np.interp(t, *_running_bill(trace), np.nan, np.nan) for t in (ends, ends - hours))
+        columns[" ".join(labels)] = (at_end - at_start) / hours
+    return pd.DataFrame(columns, index=days)
+
+
+def bootstrap_fit(trace: pd.DataFrame, block_hours: float, draws: int = 300, seed: int = 0) -> pd.DataFrame:
+    """Refit one product many times, each time to blocks of its history drawn with replacement."""
+    occupancy(trace)  # for its errors: one product, with some duration and an on-demand price
+    hours, prices = _steps(tidy(trace))
+    blocks = round((hours[-1] - hours[0]) / number("block_hours", block_hours, positive=True))
+    if blocks < 2:
+        raise ValueError(
+            f"block_hours must leave at least two blocks, but the trace lasts {np.ptp(hours):.4g} hours"
+        )
+    edges = np.linspace(hours[0], hours[-1], blocks + 1)
+    cuts = np.union1d(hours, edges)
+    levels, level = np.unique(prices[np.searchsorted(hours, cuts[:-1], "right") - 1], return_inverse=True)
+    block = np.searchsorted(edges, cuts[:-1], "right") - 1
+    repeats = np.random.default_rng(seed).multinomial(blocks, np.full(blocks, 1 / blocks), draws)
+    fits = [fit_two_levels(levels, np.bincount(level, np.diff(cuts) * times[block])) for times in repeats]
+    return pd.DataFrame(map(asdict, fits))
+
+
+def observed_menus(history: pd.DataFrame) -> list[Menu]:
+    """Each product as a menu: guaranteed service at 1, and every spot price for the time that it lasted."""
+    distributions = (occupancy(trace) for _, trace in _products(history))
+    return [Menu(1, list(prices), list(hours / hours.sum())) for prices, hours in distributions]
+
+
+def _products(history: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame]]:
+    return iter(tidy(history).groupby(PRODUCT, observed=True))
+
+
+def _steps(trace: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    return microseconds(trace) / MICROSECONDS_PER_HOUR, (trace["price"] / trace["on_demand"]).to_numpy()
+
+
+def _running_bill(trace: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The time of each record in hours, and the total of the normalised price up to then."""
+    hours, prices = _steps(trace)
+    return hours, np.r_[0, np.cumsum(prices[:-1] * np.diff(hours))]

@@ -1,0 +1,119 @@
+"""How a menu divides an affine market: utility lines, segments, and revenue as an area."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from scipy import stats
+
+from ..market import AffineMarket, Menu
+from ..market.outcome import Outcome
+from .explorer import Explorer, slider
+from .style import COLOURS, INK, LABELS, Picture, picture, styled
+
+
+def utility_panel(
+    ax: Axes, eta_range: tuple[float, float], bids: int = 1
+) -> Callable[[AffineMarket, Outcome], None]:
+    """Each option's utility against the type, over bands in the colour of what each type buys."""
+    eta = np.array(eta_range)
+    bands = {s: ax.axvspan(0, 0, color=c, alpha=0.17, linewidth=0, animated=True) for s, c in COLOURS.items()}
+    ax.axhline(0, color=COLOURS["none"], linewidth=1.5)
+    spot = [ax.plot(eta, eta, color=COLOURS["spot"], linewidth=3, animated=True)[0] for _ in range(bids)]
+    (guaranteed,) = ax.plot(eta, eta, color=COLOURS["guaranteed"], linewidth=3, animated=True)
+    ax.set(xlim=eta_range, xlabel="type η", ylabel="utility per hour", title="Who buys what")
+
+    def show(market: AffineMarket, outcome: Outcome) -> None:
+        menu, v, kappa = outcome.menu, market.A + eta, market.B * eta
+        guaranteed.set_ydata(v - menu.p_G)
+        levels = sorted(set(menu.prices))
+        for i, line in enumerate(spot):
+            line.set_visible(i < len(levels))
+            if i < len(levels):
+                line.set_ydata(menu.availability(levels[i]) * (v + kappa) - kappa - menu.payment(levels[i]))
+        for service, band in bands.items():
+            ends = np.clip(
+                [end for c in outcome.choices if c.service == service for end in c.who] or [0], *eta
+            )
+            band.set(x=ends.min(), width=np.ptp(ends))
+
+    return show
+
+
+def _revenue_panel(ax: Axes, top: float) -> Callable[[Outcome], None]:
+    blocks = {
+        s: ax.stairs([0], [0, 1], fill=True, color=COLOURS[s], animated=True) for s in ("guaranteed", "spot")
+    }
+    ax.set(
+        xlim=(0, 1), ylim=(0, top), xlabel="share of customers, lowest type first", ylabel="payment per hour"
+    )
+    ax.set_title("Revenue is the area")
+
+    def show(outcome: Outcome) -> None:
+        edges = np.cumsum([0, *(c.mass for c in outcome.choices)])
+        for service, block in blocks.items():
+            block.set_data([c.payment * (c.service == service) for c in outcome.choices], edges)
+
+    return show
+
+
+def service_legend(figure: Picture, *extra: object) -> None:
+    patches = [Patch(color=colour, label=LABELS[service]) for service, colour in COLOURS.items()]
+    figure.legend(handles=[*patches, *extra], loc="outside lower center", ncols=5, borderaxespad=0.1)
+
+
+@styled
+def segments(market: AffineMarket, menu: Menu) -> Picture:
+    """The utility lines of a menu, beside what each type pays."""
+    outcome = market.outcome(menu)
+    shares = ", ".join(f"{outcome.mass(service):.0%} {label}" for service, label in LABELS.items())
+    figure, (left, right) = picture(f"Utility lines and payments by type: {shares}.", 1, 2, 3.6)
+    low, high = outcome.choices[0].who[0], outcome.choices[-1].who[1]
+    if high == math.inf:
+        high = max(2 * outcome.choices[-1].who[0] - low, 3 * float(market.types.median()) - 2 * low)
+    # The top bid is never interrupted, so its line is only worth drawing if it beats guaranteed service.
+    bids = len(set(menu.prices)) - (bool(menu.prices) and menu.payment(max(menu.prices)) >= menu.p_G)
+    utility_panel(left, (low, high), bids)(market, outcome)
+    reach = max(1.1 * max(line.get_ydata()[-1] for line in left.lines), 0.3 * (high - low))
+    left.set_ylim(-0.6 * reach, reach)
+    _revenue_panel(right, 1.15 * max(c.payment for c in outcome.choices) or 1)(outcome)
+    service_legend(figure)
+    return figure
+
+
+def menu_explorer() -> Explorer:
+    """How close can you get to the best menu?"""
+    market = AffineMarket(A=0.5, B=3, types=stats.uniform(0, 1))
+    best = market.optimum().revenue
+
+    def scene() -> tuple[Picture, Callable[..., str]]:
+        figure, (left, right) = picture(
+            "Utility lines and marginal types, beside revenue as an area.", 1, 2, 3.5
+        )
+        show_utilities, show_revenue = utility_panel(left, (0, 1)), _revenue_panel(right, 1.6)
+        left.set_ylim(-0.5, 0.8)
+        (margins,) = left.plot([], [], "o", color=INK, label="marginal type", zorder=3, animated=True)
+        service_legend(figure, margins)
+
+        def update(p_G: float, p_L: float, pi: float) -> str:
+            outcome = market.outcome(Menu(p_G, prices=[(1 + p_G + p_L) / (1 - pi), p_L], shares=[1 - pi, pi]))
+            show_utilities(market, outcome)
+            show_revenue(outcome)
+            eta = np.array([c.who[0] for c in outcome.choices[1:]])
+            v, kappa = market.A + eta, market.B * eta
+            margins.set_data(eta, np.maximum(np.maximum(v - p_G, pi * (v - p_L) - (1 - pi) * kappa), 0))
+            return (
+                f"{outcome.mass('guaranteed'):.0%} buy guaranteed service and {outcome.mass('spot'):.0%} buy spot. "
+                f"Revenue is {outcome.revenue:.3f}: your score is {outcome.revenue / best:.1%} of the best menu's."
+            )
+
+        return figure, update
+
+    controls = {
+        "p_G": slider("guaranteed price p<sub>G</sub>", 0.9, 0, 1.5, 0.01),
+        "p_L": slider("low spot price p<sub>L</sub>", 0.62, 0, 1.5, 0.01),
+        "pi": slider("availability π", 0.9, 0.01, 0.99, 0.01),
+    }
+    return Explorer(scene, controls)

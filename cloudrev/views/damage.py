@@ -1,0 +1,97 @@
+"""The damaged-goods effect: revenue as the spot service is made worse."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from matplotlib.ticker import PercentFormatter
+from scipy import stats
+
+from ..market import AffineMarket
+from ..market.distribution import Array
+from ..market.outcome import Outcome
+from .explorer import Explorer, dropdown, slider, stepper
+from .affine import service_legend, utility_panel
+from .style import COLOURS, GREEN, INK, PURPLE, Picture, picture
+
+TYPES = {
+    "uniform": stats.uniform(0, 1),
+    "mostly low": stats.beta(1, 3),
+    "mostly high": stats.beta(3, 1),
+    "two peaks": stats.beta(0.5, 0.5),
+}
+AVAILABILITIES = [percent / 100 for percent in range(100, 29, -1)]
+ETA = np.linspace(0, 1, 401)
+TAILS = {name: distribution.sf(ETA) for name, distribution in TYPES.items()}
+
+
+def _revenue_curve(A: float, B: float, tail: Array) -> tuple[Array, Array]:
+    """The best revenue at each availability, on one grid of types: seventy exact optima would take too long."""
+    pi = np.unique([*AVAILABILITIES, B / (1 + B)])[:, None]
+    slope = pi * (1 + B) - B
+    spot_payment = pi * A + slope * ETA
+    # Spot goes to the types above a cut-off if its utility rises with the type, and otherwise to those below.
+    from_spot = spot_payment * np.where(slope >= 0, tail, 1 - tail)
+    from_guaranteed = (A + ETA - np.where(slope >= 0, spot_payment, 0)) * tail
+    return pi[:, 0], (from_guaranteed + np.maximum.accumulate(from_spot, axis=1)).max(axis=1)
+
+
+@lru_cache(maxsize=64)
+def _setting(A: float, B: float, types: str) -> tuple[AffineMarket, Outcome, tuple[Array, Array]]:
+    market = AffineMarket(A, B, TYPES[types])
+    return market, market.guaranteed_only(), _revenue_curve(A, B, TAILS[types])
+
+
+def _scene() -> tuple[Picture, Callable[..., str]]:
+    alt = "Utility lines and segments; revenue against availability; the gains of provider and customers."
+    figure, (left, middle, right) = picture(alt, 1, 3, 3.5, width_ratios=[5, 5, 3.4])
+    show_utilities = utility_panel(left, (0, 1))
+    (before,) = left.plot([0, 1], [0, 0], "--", color=INK, linewidth=1.2, label="without spot", animated=True)
+    left.set_ylim(-0.4, 1.05)
+    (curve,) = middle.plot([], [], color=GREEN, linewidth=3, animated=True)
+    peak = middle.axvline(0, color=INK, linestyle=":", linewidth=1.2, label="B/(1+B)", animated=True)
+    (dot,) = middle.plot([], [], "o", color=INK, markersize=9, zorder=3, animated=True)
+    dot.set(clip_on=False, in_layout=False)
+    middle.set(xlim=(1, 0.3), ylim=(-0.02, 0.5), xlabel="availability π", title="Revenue gained")
+    gains = right.bar(["provider", "customers", "total"], 0, color=[GREEN, PURPLE, INK], animated=True)
+    right.axhline(0, color=COLOURS["none"], linewidth=1)
+    right.set(ylim=(-0.6, 0.6), title="Who gains")
+    right.tick_params(axis="x", labelrotation=30, pad=0)
+    for ax in (middle, right):
+        ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    service_legend(figure, before, peak)
+
+    def update(availability: float, A: float, B: float, types: str) -> str:
+        market, plain, (pi, revenue) = _setting(A, B, types)
+        outcome = market.optimum(availability=availability)
+        show_utilities(market, outcome)
+        before.set_ydata(A + np.array([0, 1]) - plain.menu.p_G)
+        provider = outcome.revenue / plain.revenue - 1
+        customers = (outcome.consumer_surplus - plain.consumer_surplus) / plain.revenue
+        curve.set_data(pi, revenue / plain.revenue - 1)
+        peak.set_xdata([B / (1 + B)] * 2)
+        dot.set_data([availability], [provider])
+        for bar, height in zip(gains, [provider, customers, provider + customers], strict=True):
+            bar.set_height(height)
+        if not outcome.mass("spot"):
+            return (
+                f"At {availability:.0%} availability spot adds nothing: one price earns {plain.revenue:.3f}."
+            )
+        return (
+            f"At {availability:.0%} availability {outcome.mass('spot'):.0%} of customers buy spot, and revenue is "
+            f"{outcome.revenue:.3f}, up {provider:.1%}. Guaranteed service costs {outcome.menu.p_G:.2f}, "
+            f"against {plain.menu.p_G:.2f} without spot."
+        )
+
+    return figure, update
+
+
+def damage_explorer() -> Explorer:
+    """How bad should the spot service be, and who pays for it?"""
+    controls = {
+        "availability": stepper("availability π", 0.9, [(f"{pi:.0%}", pi) for pi in AVAILABILITIES]),
+        "types": dropdown("types", "uniform", list(TYPES)),
+        "A": slider("base value A", 0.5, 0.1, 2, 0.05),
+        "B": slider("outage cost B", 3, 0.5, 9, 0.25),
+    }
+    return Explorer(_scene, controls, play="availability")

@@ -1,0 +1,171 @@
+"""The one mechanism behind every explorer.
+
+A figure is drawn once and kept. When a control moves, only the artists marked `animated` are drawn again,
+over a saved copy of the rest, and the pixels go to an image widget. The browser sends a control's next
+position only once the kernel is idle, so frames never queue and the last position wins.
+"""
+
+import html
+import io
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib import font_manager
+from PIL import Image, ImageDraw, ImageFont
+
+from .style import INK, Picture, image_bundle, styled
+
+# A scene draws its figure and returns it with a function that moves the animated artists to the
+# controls' values, and says in a sentence what they now show.
+Scene = Callable[[], tuple[Picture, Callable[..., str]]]
+
+PLAY_INTERVAL = 120  # milliseconds per frame
+
+
+def slider(label: str, value: float, low: float, high: float, step: float) -> widgets.FloatSlider:
+    return widgets.FloatSlider(value, min=low, max=high, step=step, **_look(label))
+
+
+def stepper(label: str, value: Any, options: Sequence[Any]) -> widgets.SelectionSlider:
+    """A slider over listed positions, which a Play button can drive."""
+    return widgets.SelectionSlider(options=options, value=value, **_look(label))
+
+
+def dropdown(label: str, value: Any, options: Sequence[Any]) -> widgets.Dropdown:
+    return widgets.Dropdown(options=options, value=value, **_look(label))
+
+
+def _look(label: str) -> dict[str, Any]:
+    style = {"description_width": "135px"}
+    return {
+        "description": label,
+        "description_allow_html": True,
+        "style": style,
+        "layout": {"width": "400px"},
+    }
+
+
+class Explorer:
+    """Controls, a picture and a sentence. Where there is no kernel, a still picture shows instead."""
+
+    @styled
+    def __init__(self, scene: Scene, controls: Mapping[str, Any], play: str | None = None) -> None:
+        self._scene, self._controls, self._play = scene, controls, play
+        self._opening = self._values()
+        self._several_changing = False
+        self.figure, self._update = scene()
+        self._canvas: Any = self.figure.canvas
+        self._canvas.draw()
+        self.figure.set_layout_engine("none")
+        self._background = self._canvas.copy_from_bbox(self.figure.bbox)
+        self._moving = sorted(self.figure.findobj(lambda a: a.get_animated()), key=lambda a: a.get_zorder())
+
+        width, height = self._canvas.get_width_height()
+        # A fixed shape keeps the page from jumping while a new frame is decoded.
+        layout = {"width": "100%", "max_width": f"{width}px", "margin": "0"}
+        self._image = widgets.Image(
+            format="png", width=width, height=height, layout={**layout, "height": "auto"}
+        )
+        self._caption = widgets.HTML(layout={**layout, "min_height": "52px"})
+        self._redraw()
+        self._widget = widgets.VBox([self._panel(), self._image, self._caption])
+
+    def set(self, **values: Any) -> None:
+        """Move controls by name, as the mouse would, and draw once."""
+        if unknown := values.keys() - self._controls.keys():
+            raise ValueError(
+                f"{min(unknown)} is not a control: this explorer has {', '.join(self._controls)}"
+            )
+        for name, value in values.items():
+            control = self._controls[name]
+            if isinstance(control, widgets.FloatSlider):
+                if not control.min <= value <= control.max:
+                    raise ValueError(
+                        f"{name} must be between {control.min:g} and {control.max:g}, not {value}"
+                    )
+            elif value not in _positions(control):
+                raise ValueError(f"{name} must be one of {_positions(control)}, not {value!r}")
+        self._several_changing = True
+        for name, value in values.items():
+            self._controls[name].value = value
+        self._several_changing = False
+        self._redraw()
+
+    def save_gif(self, path: str | Path, *, overwrite: bool = False) -> None:
+        """Save what Play shows as an animated GIF, with the other controls as they stand."""
+        if self._play is None:
+            raise ValueError("This explorer has no Play button, so it has no animation to save")
+        if Path(path).exists() and not overwrite:
+            raise FileExistsError(f"{path} exists. Choose another name, or pass overwrite=True.")
+        positions = _positions(self._controls[self._play])
+        frames = [
+            _captioned(*self._frame({**self._values(), self._play: position})) for position in positions
+        ]
+        self._redraw()
+        pauses = [1000, *[PLAY_INTERVAL] * (len(frames) - 2), 1500]
+        frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
+
+    def _values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self._controls.items()}
+
+    def _panel(self) -> widgets.Box:
+        reset = widgets.Button(description="Reset", layout={"width": "80px"})
+        reset.on_click(lambda _: self.set(**self._opening))
+        buttons = [reset]
+        if self._play is not None:
+            played = self._controls[self._play]
+            play = widgets.Play(
+                played.index, max=len(played.options) - 1, interval=PLAY_INTERVAL, show_repeat=False
+            )
+            # Linked in the browser, so that Play keeps its pace and a slow kernel skips frames.
+            self._link = widgets.jslink((play, "value"), (played, "index"))
+            reset.on_click(lambda _: setattr(play, "playing", False))
+            buttons.insert(0, play)
+        for control in self._controls.values():
+            control.observe(lambda _: self._several_changing or self._redraw(), "value")
+        layout = {"flex_flow": "row wrap", "max_width": "840px"}
+        return widgets.Box([*self._controls.values(), widgets.HBox(buttons)], layout=layout)
+
+    def _frame(self, values: Mapping[str, Any]) -> tuple[Image.Image, str]:
+        sentence = self._update(**values)
+        self._canvas.restore_region(self._background)
+        for artist in self._moving:
+            self.figure.draw_artist(artist)
+        size = self._canvas.get_width_height()
+        return Image.frombytes("RGB", size, self._canvas.buffer_rgba(), "raw", "RGBX"), sentence
+
+    def _redraw(self) -> None:
+        frame, self.sentence = self._frame(self._values())
+        self._image.value = _png(frame, compress_level=1)
+        text = html.escape(self.sentence)
+        self._caption.value = f'<div role="status" style="font-size:16px; line-height:24px">{text}</div>'
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        still = _captioned(*self._frame(self._values()), "A still picture. Run this cell for the controls.")
+        data, metadata = image_bundle(
+            _png(still), f"{self.figure.alt} {self.sentence}", self.figure.get_figwidth()
+        )
+        return {**self._widget._repr_mimebundle_(), **data}, metadata
+
+
+def _positions(control: Any) -> list[Any]:
+    return [option[1] if isinstance(option, tuple) else option for option in control.options]
+
+
+def _png(image: Image.Image, **options: Any) -> bytes:
+    file = io.BytesIO()
+    image.save(file, "PNG", **options)
+    return file.getvalue()
+
+
+def _captioned(frame: Image.Image, sentence: str, footnote: str = "") -> Image.Image:
+    font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 15)
+    page = Image.new("RGB", (frame.width, frame.height + (80 if footnote else 54)), "white")
+    page.paste(frame)
+    pen = ImageDraw.Draw(page)
+    pen.text((14, frame.height + 6), textwrap.fill(sentence, 100), INK, font, spacing=6)
+    pen.text((14, frame.height + 54), footnote, "#666666", font)
+    return page

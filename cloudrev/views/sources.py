@@ -1,0 +1,35 @@
+"""Where a chapter's prices come from, said wherever they are shown."""
+
+import html
+
+import pandas as pd
+from IPython.display import display
+
+from ..spot import DataUnavailable, load_dataset
+from ..spot.simulated import SIMULATED, simulated_panel
+
+
+def course_prices(name: str) -> pd.DataFrame:
+    """A real data set with its credit or, if it cannot be had, a simulated stand-in under a notice."""
+    try:
+        history = load_dataset(name)
+        note = f"**Real prices, {name}.** {history.attrs['credit']}."
+    except DataUnavailable as reason:
+        history = simulated_panel(name)
+        note = (
+            f'<div class="alert alert-danger">\n\n**These prices are simulated.** They stand in for {name}, and say '
+            "nothing about AWS. Where the text speaks of the real prices, it does not describe the outputs below."
+            f"\n\n<small>{html.escape(str(reason))}</small>\n\n</div>"
+        )
+    display({"text/markdown": note, "text/plain": note}, raw=True)
+    return history
+
+
+def source(history: pd.DataFrame) -> str:
+    """A label such as "AWS 2015" or "SIMULATED 2015", for the title of a figure or a table."""
+    simulated = any(str(zone).startswith(SIMULATED) for zone in history["zone"].unique())
+    return f"{'SIMULATED' if simulated else 'AWS'} {history['time'].max().year}"
+
+
+def product_name(trace: pd.DataFrame) -> str:
+    return f"{trace['instance_type'].iloc[0]}, {trace['zone'].iloc[0]}"

@@ -1,0 +1,85 @@
+"""One look for every figure, and a figure that carries its own alternative text."""
+
+import base64
+import io
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+# From Okabe and Ito's colour-blind-safe palette. These three mean the same in every chapter.
+COLOURS = {"guaranteed": "#0072B2", "spot": "#E69F00", "none": "#999999"}
+LABELS = {"guaranteed": "guaranteed", "spot": "spot", "none": "no purchase"}
+INK, GREEN, PURPLE, RED = "#222222", "#009E73", "#CC79A7", "#D55E00"
+OTHER_COLOURS = [INK, GREEN, PURPLE, RED, "#56B4E9"]
+
+WIDTH = 8.4  # inches. At 100 pixels each, this fits a 1,280-pixel window beside JupyterLab's file browser.
+
+STYLE: Any = {
+    "font.size": 11.5,
+    "axes.titlesize": 12,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=OTHER_COLOURS),
+    "legend.frameon": False,
+    "legend.fontsize": 11,
+    "lines.linewidth": 2.2,
+    # An opaque background keeps the text readable in a dark theme.
+    "figure.facecolor": "white",
+    "axes.facecolor": "white",
+}
+
+P, T = ParamSpec("P"), TypeVar("T")
+
+
+def styled(function: Callable[P, T]) -> Callable[P, T]:
+    """Apply the style for one call, and leave the reader's own matplotlib settings alone."""
+
+    @wraps(function)
+    def in_style(*args: P.args, **kwargs: P.kwargs) -> T:
+        with mpl.rc_context(STYLE):
+            return function(*args, **kwargs)
+
+    return in_style
+
+
+class Picture(Figure):
+    """A matplotlib figure that shows in a notebook as a PNG with alternative text."""
+
+    alt = ""
+
+    @styled
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=130, metadata={"Software": None})
+        return image_bundle(png.getvalue(), self.alt, self.get_figwidth())
+
+    def __repr__(self) -> str:
+        return f"Figure: {self.alt}"
+
+
+def picture(
+    alt: str, rows: int = 1, columns: int = 1, height: float = 3.4, **subplots: Any
+) -> tuple[Picture, Any]:
+    figure = Picture(figsize=(WIDTH, height), dpi=100, layout="constrained")
+    figure.alt = alt
+    FigureCanvasAgg(figure)
+    return figure, figure.subplots(rows, columns, **subplots)
+
+
+def image_bundle(png: bytes, alt: str, inches: float) -> tuple[dict[str, Any], dict[str, Any]]:
+    data = {"image/png": base64.b64encode(png).decode(), "text/plain": f"Figure: {alt}"}
+    return data, {"image/png": {"alt": alt, "width": round(100 * inches)}}
+
+
+def colour_of(label: str) -> str | None:
+    """A series whose label starts with the name of a service has that service's colour."""
+    return next(
+        (COLOURS[service] for service, name in LABELS.items() if label.lower().startswith(name)), None
+    )
