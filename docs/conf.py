@@ -1,0 +1,40 @@
+"""Sphinx settings for `make book`. It reads from the repository's root, so links work as on a git host."""
+
+from typing import Any
+
+project = html_title = "Revenue in the cloud"
+root_doc = "docs/index"
+include_patterns = ["docs/*.md", "notebooks/*.ipynb"]
+exclude_patterns = [".*", "**/.*", "build"]
+# The mathematics is typeset by MathJax, as in JupyterLab, from a copy inside the book.
+extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+# A misspelt command should be an error that the tests can find, not a word in red.
+mathjax3_config = {"tex": {"packages": {"[-]": ["noundefined"]}}}
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": False, "footer_content_items": [], "navbar_persistent": []}
+html_copy_source = False
+html_use_index = False
+html_static_path = ["theme/book.css"]
+html_css_files = ["book.css"]
+html_extra_path = ["theme/index.html"]
+
+
+def describe_figures(app: Any, doctree: Any) -> None:
+    """MyST-NB drops a figure's alternative text. The same words are in the output's plain-text form."""
+    for bundle in doctree.findall(
+        lambda node: node.tagname == "container" and node.get("nb_element") == "mime_bundle"
+    ):
+        forms = {form["mime_type"]: form for form in bundle.children}
+        if {"image/png", "text/plain"} <= forms.keys():
+            forms["image/png"][0]["alt"] = forms["text/plain"].astext().removeprefix("Figure: ")
+
+
+def setup(app: Any) -> None:
+    app.connect("doctree-read", describe_figures)
