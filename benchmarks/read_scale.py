@@ -9,6 +9,7 @@ import resource
 import sys
 import tempfile
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -17,7 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from cloudrev.spot import calibrate, describe, read_history
+from cloudrev.spot import DataWarning, calibrate, describe, read_history
 
 LIMIT_BYTES = 2e9
 SIZES = (2_000_000, 6_000_000, 20_000_000)
@@ -29,13 +30,13 @@ PRODUCTS = len(ZONES) * len(TYPES) * len(SYSTEMS)
 
 
 def append_rows(path: Path, first: int, last: int) -> None:
-    """Rows in the form of the AWS tools, in random order, each product's at distinct times."""
+    """Rows in the form of the AWS tools, in random order. A few clash, as they do in real files."""
     random = np.random.default_rng(first)
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
     with path.open("ab") as file:
         for start in range(first, last, PIECE):
             step, product = np.divmod(start + random.permutation(PIECE), PRODUCTS)
-            seconds = 1_425_168_000 + 890 * step + random.integers(890, size=PIECE)
+            seconds = 1_425_168_000 + 890 * step + random.integers(920, size=PIECE)
             spike = np.where(random.random(PIECE) < 0.1, 20, 1)
             columns = {
                 "tag": pa.repeat("SPOTINSTANCEPRICE", PIECE),
@@ -49,11 +50,12 @@ def append_rows(path: Path, first: int, last: int) -> None:
 
 
 def measure(path: Path, rows: int) -> tuple[float, int]:
+    warnings.simplefilter("ignore", DataWarning)
     start = time.perf_counter()
-    history = read_history(path, on_demand=0.5)
+    history = read_history(path, on_demand=0.5, start="2015-03-01 01:00")
     results = describe(history), calibrate(history)
     seconds = time.perf_counter() - start
-    assert len(history) == rows and all(len(table) == PRODUCTS for table in results)
+    assert 0.99 * rows < len(history) < rows and all(len(table) == PRODUCTS for table in results)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, peak * (1 if sys.platform == "darwin" else 1024)
 

@@ -100,7 +100,7 @@ def _calibrate(args: argparse.Namespace) -> None:
 
     results = statistics.drop(columns="note").join(fits.drop(columns=["zone", "instance_type", "os"]))
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a console's code page may lack a label's letters
+        sys.stdout.reconfigure(encoding="utf-8")  # the locale's code page may lack a label's letters
     print({"table": _as_table, "csv": _as_csv, "json": _as_json}[args.format](results))
 
 

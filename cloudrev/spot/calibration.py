@@ -88,14 +88,20 @@ def _fit_traces(traces: Traces) -> Columns:
 
 def _levels(price: np.ndarray, weight: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, ...]:
     """Each product's distinct prices in rising order, the weight of each, and the new bounds."""
+    # AWS repeats an unchanged price every day or so. Merging those first leaves much less to sort.
+    price, weight, bounds = _merge_runs(price, weight, bounds)
     order = np.argsort(price)
     product = np.arange(len(bounds) - 1, dtype=np.min_scalar_type(len(bounds))).repeat(np.diff(bounds))
     order = order[np.argsort(product[order], kind="stable")]
-    price = price[order]
+    return _merge_runs(price[order], weight[order], bounds)
+
+
+def _merge_runs(price: np.ndarray, weight: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Add up the weights of each run of equal prices within a product, and drop the runs with none."""
     differs = np.append(True, price[1:] != price[:-1])
     differs[bounds[:-1]] = True
     firsts = np.flatnonzero(differs)
-    weight = np.add.reduceat(weight[order], firsts)
+    weight = np.add.reduceat(weight, firsts)
     firsts, weight = firsts[weight > 0], weight[weight > 0]
     return price[firsts], weight, np.searchsorted(firsts, bounds)
 

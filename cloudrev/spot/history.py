@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .parallel import in_parallel
-from .problems import counted, first_few, warn
+from .problems import counted, warn
 
 PRODUCT = ["zone", "instance_type", "os"]
 COLUMNS = ["time", *PRODUCT, "price", "on_demand"]
@@ -29,9 +29,11 @@ def arranged(history: pd.DataFrame, *, quiet: bool = False) -> pd.DataFrame:
     the choice does not depend on the order of the rows.
     """
     history = _take(history, _order(history))
-    repeats = np.flatnonzero(np.diff(microseconds(history)) == 0) + 1
-    repeats = repeats[~_opens_product(history)[repeats]]
-    return _merge_instants(history, repeats, quiet) if len(repeats) else history
+    time = microseconds(history)
+    repeats = np.append(False, time[1:] == time[:-1])
+    if repeats.any():
+        repeats &= ~_opens_product(history)
+    return _merge_instants(history, repeats, quiet) if repeats.any() else history
 
 
 def microseconds(history: pd.DataFrame) -> np.ndarray:
@@ -43,12 +45,22 @@ def product_bounds(history: pd.DataFrame) -> np.ndarray:
     return np.append(np.flatnonzero(_opens_product(history)), len(history))
 
 
-def product_names(products: pd.DataFrame) -> list[str]:
-    return [" ".join(labels) for labels in zip(*(products[name].tolist() for name in PRODUCT), strict=True)]
+def product_name(history: pd.DataFrame, row: int) -> str:
+    return " ".join(history[name].iloc[row] for name in PRODUCT)
+
+
+def some_products(products: pd.DataFrame, shown: int = 5) -> str:
+    """A count and the first few names, for a table that has a row for each product."""
+    names = ", ".join(product_name(products, row) for row in range(min(shown, len(products))))
+    rest = f" and {len(products) - shown:,} more" if len(products) > shown else ""
+    return f"{counted(len(products), 'product')}: {names}{rest}"
 
 
 def window(history: pd.DataFrame, start: pd.Timestamp | None, end: pd.Timestamp | None) -> pd.DataFrame:
-    """Cut a tidy history to [start, end], with a record at each edge for the price that was then in force."""
+    """Cut a tidy history to [start, end], with a record at each edge for the price that was then in force.
+
+    The history that is passed in is used up.
+    """
     if start is None and end is None:
         return history
     time = microseconds(history)
@@ -60,20 +72,22 @@ def window(history: pd.DataFrame, start: pd.Timestamp | None, end: pd.Timestamp 
     continues = ~_opens_product(history)[1:]
     replaced_before_start = np.append(continues & (time[1:] <= low), False)
     first_after_end = np.append(False, continues & (time[:-1] < high) & (time[1:] > high))
-    rows = np.flatnonzero(~replaced_before_start & (time <= high) | first_after_end)
     # The first record after the end only shows that the price before it lasted until then.
-    selected = _take(history, rows - first_after_end[rows])
-    selected["time"] = _as_times(time[rows].clip(low, high))
+    closing = np.flatnonzero(first_after_end)
+    for name in ("price", "on_demand"):
+        history.loc[closing, name] = history[name].to_numpy()[closing - 1]
+    selected = _keep(history, ~replaced_before_start & (time <= high) | first_after_end)
+    selected["time"] = _as_times(microseconds(selected).clip(low, high))
     for name in PRODUCT:
-        selected[name] = selected[name].cat.remove_unused_categories()
+        labels = selected[name].array
+        selected[name] = labels.set_categories(labels.unique().remove_unused_categories().categories)
     return selected
 
 
 def _contents(history: pd.DataFrame) -> str:
-    names = product_names(history.iloc[product_bounds(history)[:-1]])
     first, last = (f"{time:%Y-%m-%d %H:%M:%S}" for time in (history["time"].min(), history["time"].max()))
-    products = counted(len(names), "product")
-    return f"The records run from {first} to {last} UTC, for {products}: {first_few(names)}"
+    products = some_products(history.iloc[product_bounds(history)[:-1]])
+    return f"The records run from {first} to {last} UTC, for {products}"
 
 
 def _checked(history: pd.DataFrame) -> pd.DataFrame:
@@ -109,7 +123,8 @@ def _checked(history: pd.DataFrame) -> pd.DataFrame:
     }
 
     for name in PRODUCT:
-        labels = history[name].astype("category").array
+        labels = history[name].array
+        labels = labels if isinstance(labels, pd.Categorical) else pd.Categorical(labels)
         require(labels.codes >= 0, name, "a label")
         columns[name] = relabel(labels, labels.categories.astype(str))
 
@@ -148,6 +163,11 @@ def _take(history: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
     return _frame(dict(zip(COLUMNS, columns, strict=True)))
 
 
+def _keep(history: pd.DataFrame, wanted: np.ndarray) -> pd.DataFrame:
+    """The wanted rows. This empties `history` column by column, so that two copies never fill the memory."""
+    return _frame({name: history.pop(name).array[wanted] for name in COLUMNS})
+
+
 def _opens_product(history: pd.DataFrame) -> np.ndarray:
     opens = np.zeros(len(history), bool)
     opens[0] = True
@@ -182,16 +202,19 @@ def _order(history: pd.DataFrame) -> np.ndarray:
 
 
 def _merge_instants(history: pd.DataFrame, repeats: np.ndarray, quiet: bool) -> pd.DataFrame:
-    price = history["price"].to_numpy()
-    firsts = np.delete(np.arange(len(history)), repeats)
-    merged = _take(history, firsts)
-    merged["price"] = np.maximum.reduceat(price, firsts)
-    merged["on_demand"] = np.fmax.reduceat(history["on_demand"].to_numpy(), firsts)
-    clashing = merged[np.minimum.reduceat(price, firsts) < merged["price"]]
+    shared = repeats | np.append(repeats[1:], False)
+    firsts = np.flatnonzero(~repeats[shared])
+    price, on_demand = (history[name].to_numpy()[shared] for name in ("price", "on_demand"))
+    highest = np.maximum.reduceat(price, firsts)
+
+    merged, rows = _keep(history, ~repeats), np.flatnonzero(shared[~repeats])
+    merged.loc[rows, "price"] = highest
+    merged.loc[rows, "on_demand"] = np.fmax.reduceat(on_demand, firsts)
+    clashing = merged.iloc[rows[np.minimum.reduceat(price, firsts) < highest]]
     if len(clashing) and not quiet:
         warn(
             f"Different prices clash at {counted(len(clashing), 'instant')}, first for "
-            f"{product_names(clashing[:1])[0]} at {clashing['time'].iloc[0]:%Y-%m-%d %H:%M:%S} UTC. "
+            f"{product_name(clashing, 0)} at {clashing['time'].iloc[0]:%Y-%m-%d %H:%M:%S} UTC. "
             "The highest price is kept."
         )
     return merged

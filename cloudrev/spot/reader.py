@@ -19,6 +19,7 @@ from .cells import typed_table
 from .columns import SHAPES
 from .history import PRODUCT, UNKNOWN, arranged, relabel, window
 from .json_records import is_json, json_text, read_records
+from .parallel import in_parallel
 from .price_lists import PriceList, read_price_list, with_on_demand
 from .problems import BadCell, FileError, first_few, warn
 from .tables import read_table
@@ -75,7 +76,8 @@ def read_history(
     if len(history) > 2_000_000:
         # Arrow keeps freed memory for itself, where NumPy cannot use it for the sort.
         pa.default_memory_pool().release_unused()
-    history = window(arranged(history), first, last)
+    history = arranged(history)
+    history = window(history, first, last)
     if prices is not None:
         history = with_on_demand(history, prices)
     if history["time"].max() >= LAST_AUCTION:
@@ -101,10 +103,15 @@ def read_file(path: Path) -> File:
 def as_frame(tables: list[pa.Table]) -> pd.DataFrame:
     """Join labelled tables into one history, not yet in order."""
     table = pa.concat_tables([table for table in tables if len(table)], promote_options="default")
-    columns = {name: table[name].to_pandas() for name in ["time", *PRODUCT, "price"]}
-    for name in PRODUCT:
-        labels = columns[name].array
-        columns[name] = relabel(labels, labels.categories.str.replace("\xa0", " ").str.strip())
+
+    def column(name: str) -> Any:
+        values = table[name].to_pandas().array
+        if name not in PRODUCT:
+            return values
+        return relabel(values, values.categories.str.replace("\xa0", " ").str.strip())
+
+    names = ["time", *PRODUCT, "price"]
+    columns = dict(zip(names, in_parallel(column, names), strict=True))
     if "on_demand" in table.column_names:
         on_demand = table["on_demand"].to_numpy()
         columns["on_demand"] = np.where(on_demand > 0, on_demand, np.nan)

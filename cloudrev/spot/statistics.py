@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .history import microseconds, product_bounds, product_names, tidy
-from .problems import first_few
+from .history import microseconds, product_bounds, product_name, some_products, tidy
 from .traces import MICROSECONDS_PER_HOUR, Columns, Traces, normalise, per_product
 
 
@@ -26,14 +25,13 @@ def occupancy(trace: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """One product's normalised prices, in rising order, and the hours that it spent at each."""
     trace = tidy(trace)
     bounds = product_bounds(trace)
-    names = product_names(trace.iloc[bounds[:-1]])
-    if len(names) > 1:
-        raise ValueError(f"trace must hold one product, but holds {len(names):,}: {first_few(names)}")
+    if len(bounds) > 2:
+        raise ValueError(f"trace must hold one product, but holds {some_products(trace.iloc[bounds[:-1]])}")
     if len(trace) == 1:
         raise ValueError("trace must span some time, but is a single record")
     price = normalise(trace["price"].to_numpy(), trace["on_demand"].to_numpy(), bounds)
     if np.isnan(price[0]):
-        raise ValueError(f"trace must have an on-demand price, but {names[0]} has none")
+        raise ValueError(f"trace must have an on-demand price, but {product_name(trace, 0)} has none")
     prices, level = np.unique(price[:-1], return_inverse=True)
     return prices, np.bincount(level, np.diff(microseconds(trace))) / MICROSECONDS_PER_HOUR
 

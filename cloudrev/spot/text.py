@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from .problems import FileError
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 2 << 20
 MAX_BYTES = 4 << 30
 # Real histories expand up to about 60 times. The ratio stops a decompression bomb long before MAX_BYTES does.
 MAX_EXPANSION = 250
@@ -40,7 +40,7 @@ def open_text(path: Path) -> tuple[bytes, Iterator[bytes]]:
     blocks = _as_utf8(path, _decompressed(path))
     head = next((block for block in blocks if block), b"")
     if not head.strip():
-        cause = "the file starts with a megabyte of blank space" if next(blocks, b"") else "the file is empty"
+        cause = "the file starts with megabytes of blank space" if next(blocks, b"") else "the file is empty"
         raise FileError(path, cause)
     return head, chain([head], blocks)
 

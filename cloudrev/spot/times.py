@@ -92,17 +92,13 @@ def _in_format(text: pd.Series, spelling: str) -> np.ndarray:
 def _spelling(cell: str, text: str) -> str | None:
     """The strptime format of a cell, if one can be found that reads it as dateutil does."""
     time = _one_time(cell, text)
+    # pandas cannot guess a twelve-hour clock, so AM or PM is set aside first.
+    twelve_hours = re.search(r"(?i) ?[ap]m$", text)
     with warnings.catch_warnings(action="ignore"):
-        guess = guess_datetime_format(text)
-    for spelling in ("%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %I:%M %p", guess):
-        # A format that has AM written into it would also take 12 AM for noon.
-        if (
-            spelling
-            and not re.search("(?i)(?<!%)[ap]m", spelling)
-            and _in_format(pd.Series([text]), spelling)[0] == time
-        ):
-            return spelling
-    return None
+        spelling = guess_datetime_format(text[: twelve_hours.start()] if twelve_hours else text)
+    if spelling and twelve_hours:
+        spelling = spelling.replace("%H", "%I") + twelve_hours[0][:-2] + "%p"
+    return spelling if spelling and _in_format(pd.Series([text]), spelling)[0] == time else None
 
 
 def _year_first(cells: pd.Series, text: pd.Series) -> pd.Series:

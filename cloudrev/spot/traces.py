@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .history import PRODUCT, microseconds, product_bounds, product_names, tidy
+from .history import PRODUCT, microseconds, product_bounds, some_products, tidy
 from .parallel import in_parallel
-from .problems import counted, first_few, warn
+from .problems import warn
 
 MICROSECONDS_PER_HOUR = 3.6e9
 # Blocks this small stay in the processor's cache, and bound the memory that temporary arrays take.
-BLOCK_ROWS = 50_000
+BLOCK_ROWS = 100_000
+NOTES = ["no on-demand price", "", "constant price", "single record"]
 
 Columns = dict[str, np.ndarray]
 
@@ -63,27 +64,26 @@ def per_product(history: pd.DataFrame, measure: Callable[[Traces], Columns]) -> 
     columns = {name: np.concatenate([block[name] for block in measured]) for name in measured[0]}
     priced, constant = columns.pop("product"), columns.pop("constant")
 
-    labels = records[PRODUCT].iloc[bounds[:-1]].astype(str).reset_index(drop=True)
-    table = labels.join(pd.DataFrame(columns, index=priced))
-    note = np.full(len(table), "no on-demand price", object)
-    note[priced] = ""
-    note[priced[constant]] = "constant price"
-    note[priced[np.diff(bounds)[priced] == 1]] = "single record"
-    table["note"] = pd.array(note, dtype=str)
+    labels = records[PRODUCT].iloc[bounds[:-1]].reset_index(drop=True)
+    note = np.zeros(len(labels), int)
+    note[priced] = 1 + constant + (np.diff(bounds)[priced] == 1)
+    table = pd.DataFrame(
+        {name: labels[name].array.categories.take(labels[name].array.codes) for name in PRODUCT}
+        | dict(pd.DataFrame(columns, priced).reindex(labels.index).items())
+        | {"note": pd.Index(NOTES).take(note)}
+    )
     table.attrs = history.attrs.copy()
-    if names := product_names(labels.drop(priced)):
-        warn(
-            f"No on-demand price, so no results, for {counted(len(names), 'product')}: {first_few(names, 3)}."
-        )
+    if len(priced) < len(table):
+        warn(f"No on-demand price, so no results, for {some_products(labels[note == 0])}.")
     return table
 
 
 def normalise(price: np.ndarray, on_demand: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     """Divide by the on-demand price. A row without one takes its product's latest, or else its first."""
     unknown = np.isnan(on_demand)
-    gaps, lengths = np.add.reduceat(unknown, bounds[:-1]) if unknown.any() else 0, np.diff(bounds)
-    if np.any((gaps > 0) & (gaps < lengths)):
-        product = np.repeat(np.arange(len(lengths)), lengths)
+    edges = np.flatnonzero(unknown[1:] != unknown[:-1]) + 1
+    if len(edges) and not np.isin(edges, bounds).all():  # some product has a price in only part of its rows
+        product = np.arange(len(bounds) - 1).repeat(np.diff(bounds))
         on_demand = pd.Series(on_demand).groupby(product).ffill().groupby(product).bfill().to_numpy()
     return price / on_demand
 
