@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import glob
 import hashlib
 import io
 import itertools
@@ -46,7 +45,7 @@ def nbgrader(converter: Any, problem_set: str, student: str = "", timeout: int |
     """Run one of nbgrader's steps, and say whether it worked."""
     config = PyFileConfigLoader(str(HERE / "nbgrader_config.py")).load_config()
     config.CourseDirectory.assignment_id = problem_set
-    config.CourseDirectory.student_id = glob.escape(student)
+    config.CourseDirectory.student_id = student
     config.Execute.timeout = timeout
     try:
         converter(coursedir=CourseDirectory(config=config), config=config, force=True).start()
@@ -123,6 +122,8 @@ def run(submission: submissions.Submission, record: dict[str, Any], timeout: int
             return [f"the code killed Python or could not be stopped: see {LOG.name}", failed]
         record["graded"] = [work, tests, timeout]
     notes = [] if nbgrader(GenerateFeedback, name, student) else [f"no feedback: see {LOG.name}"]
+    if record.setdefault("first", work) != work:
+        notes.append("resubmitted, so check any marks that you gave before")
     cells = nbformat.read(GRADED / "autograded" / place, as_version=4).cells
     if any(output.get("ename") == "CellTimeoutError" for cell in cells for output in cell.get("outputs", [])):
         notes.append(f"a cell was stopped after {timeout} seconds, perhaps in an endless loop")
@@ -195,7 +196,7 @@ def main() -> None:
     if arguments.command == "formgrader":
         return formgrader()
     GRADED.mkdir(exist_ok=True)
-    logging.basicConfig(filename=LOG, level=logging.WARNING, format="%(asctime)s %(message)s")
+    logging.basicConfig(filename=LOG, level=logging.ERROR, format="%(asctime)s %(message)s")
     logging.captureWarnings(True)
     try:
         if arguments.command == "grade":

@@ -11,3 +11,6 @@ c.CourseDirectory.course_id = "cloudrev"
 # nbgrader gives no points to a test that writes to stderr, but a warning from NumPy is not a wrong answer.
 c.IgnorePattern.enabled = True
 c.IgnorePattern.pattern = "."
+
+# Each kernel's start-up notices would bury the report on the submissions.
+c.Execute.extra_arguments = ["--log-level=ERROR"]

@@ -11,6 +11,8 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_raw_cell
 
 NEW_CELL = {"code": new_code_cell, "markdown": new_markdown_cell, "raw": new_raw_cell}
+# nbgrader would read these characters in a student's name as a file pattern.
+WILDCARDS = str.maketrans("[]*?", "()__")
 
 
 @dataclass
@@ -28,7 +30,9 @@ def find(folder: Path, handouts: dict[str, NotebookNode]) -> list[Submission]:
     for entry in sorted(folder.iterdir()):
         if _is_clutter(entry, folder):
             continue
-        student = (entry.name if entry.is_dir() else _student_in(entry.stem, handouts)).strip()
+        student = (
+            (entry.name if entry.is_dir() else _student_in(entry.stem, handouts)).strip().translate(WILDCARDS)
+        )
         files = sorted(entry.rglob("*.ipynb")) if entry.is_dir() else [entry] * (entry.suffix == ".ipynb")
         files = [file for file in files if not _is_clutter(file, folder)]
         if not files:
