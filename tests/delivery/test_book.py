@@ -1,0 +1,127 @@
+"""The built book, as a reader with no network sees it."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[2]
+SOURCES = [
+    path.relative_to(ROOT) for kind in ("docs/*.md", "notebooks/*.ipynb") for path in sorted(ROOT.glob(kind))
+]
+PROSE = """() => {
+    const article = document.querySelector("article").cloneNode(true);
+    article.querySelectorAll("pre, code, style, mjx-container").forEach(element => element.remove());
+    return article.textContent;
+}"""
+COLOURS = "box => [getComputedStyle(box).backgroundColor, getComputedStyle(box).color]"
+
+
+def build(folder):
+    """Run the Makefile's own Sphinx command, with this environment in place of a new one."""
+    recipe = re.search(r"\$\(BIN\)/sphinx-build (.*)", (ROOT / "Makefile").read_text())[1]
+    command = [sys.executable, "-m", "sphinx", *shlex.split(recipe)]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def book(repository):
+    result = build(repository)
+    assert result.returncode == 0, result.stderr
+    return repository / "build" / "book"
+
+
+@pytest.fixture(scope="module")
+def site(book):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=book)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def faults(page, address):
+    """Open a page, and list what failed to load, run or be typeset."""
+    found = []
+    page.on("pageerror", lambda error: found.append(error.message))
+    page.on("response", lambda response: response.status < 400 or found.append(response.url))
+    page.goto(address)
+    page.evaluate("() => window.MathJax?.startup.promise")
+    found += page.locator("mjx-merror").all_text_contents()
+    found += re.findall(r".{0,30}(?:\\[A-Za-z(\[]|\$(?!\d)|[_^]\{).{0,30}", page.evaluate(PROSE))
+    return found + page.outside
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=str)
+def test_each_page_is_whole_with_no_network(site, page, source):
+    assert faults(page, f"{site}/{source.with_suffix('.html')}") == []
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+    if source.suffix == ".ipynb":
+        cells = nbformat.read(ROOT / source, as_version=4).cells
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        figures = [o.metadata["image/png"]["alt"] for o in outputs if "image/png" in o.get("data", {})]
+        shown = page.locator(".cell_output img").evaluate_all("all => all.map(i => i.naturalWidth && i.alt)")
+        assert shown == figures != []
+        folded = sum(cell.source.count("<details>") for cell in cells)
+        assert page.locator("article details:not([open])").count() == folded
+
+
+def test_bad_mathematics_would_be_noticed(book, site, page):
+    text = (book / "docs" / "reference.html").read_text(encoding="utf-8")
+    text = text.replace(r"\alpha(b)", r"\alpah(b)").replace("A bad argument", "$x^2$ A bad argument")
+    (book / "docs" / "planted.html").write_text(text, encoding="utf-8")
+    found = "\n".join(faults(page, f"{site}/docs/planted.html"))
+    (book / "docs" / "planted.html").unlink()
+    assert r"Undefined control sequence \alpah" in found and "$x^2$" in found
+
+
+def test_a_solution_opens_on_a_click_with_its_mathematics_typeset(site, page):
+    page.goto(f"{site}/notebooks/04_the_optimal_menu.html")
+    solution = page.locator("details:has(mjx-container)", has_text="Solution").first
+    assert not solution.locator("mjx-container").first.is_visible()
+    solution.locator("summary").click()
+    assert solution.locator("mjx-container").first.is_visible()
+
+
+def test_kinds_of_proof_step_look_different_in_light_and_dark(site, page):
+    looks = []
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        page.goto(f"{site}/notebooks/04_the_optimal_menu.html")
+        looks += [
+            page.locator(f".alert-{kind}").first.evaluate(COLOURS)
+            for kind in ("success", "warning", "danger")
+        ]
+    assert len({background for background, _ in looks}) == 6
+    assert looks[0][1] != looks[3][1]
+
+
+def test_the_front_page_and_search_work_straight_from_the_disk(book, page):
+    page.goto((book / "index.html").as_uri())
+    page.get_by_role("link", name="chapter 00").click()
+    page.wait_for_url("**/00_start_here.html")
+    page.goto(f"{(book / 'search.html').as_uri()}?q=Kantorovich")
+    page.locator("#search-results a[href*='10_aws_calibration']").first.wait_for()
+    assert page.outside == []
+
+
+def test_the_problem_sets_are_left_out(book):
+    pages = {
+        path.relative_to(book).with_suffix("") for path in book.rglob("*.html") if "_static" not in path.parts
+    }
+    assert pages == {Path("index"), Path("search"), *(source.with_suffix("") for source in SOURCES)}
+    assert not list(book.rglob("*.ipynb"))
+
+
+def test_a_broken_link_fails_the_build(repository, tmp_path):
+    shutil.copytree(repository / "docs", tmp_path / "docs", ignore=shutil.ignore_patterns("*.md"))
+    (tmp_path / "docs" / "index.md").write_text("# Title\n\n[A chapter](../notebooks/missing.ipynb)\n")
+    result = build(tmp_path)
+    assert result.returncode != 0 and "missing.ipynb" in result.stderr
