@@ -43,7 +43,7 @@ def best_prices_at_high_availability(answer: Any) -> None:
     menu = instance(answer, Menu)
     lowest = menu.availability(min(menu.prices)) if menu.prices else 1
     require(lowest >= 0.85 - 1e-9, f"The lowest bid runs only {lowest:.1%} of the time.")
-    earns(menu, MARKET, 0.604)
+    earns(menu, MARKET, 0.614)
 
 
 @exercise("4.1")

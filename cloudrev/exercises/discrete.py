@@ -49,7 +49,7 @@ def five_levels(answer: Any) -> None:
 
 @exercise("8.1")
 def best_menu_that_serves_all(answer: Any) -> None:
-    slips = {
+    slips: dict[float, str] = {
         2 * 6: "That is one price for everyone. Lemma 7 has a second candidate.",
         6 * 3: "That is the best revenue when the lowest type may be left out.",
     }

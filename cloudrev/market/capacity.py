@@ -36,7 +36,7 @@ class CapacityRun:
         return float(self.price.std() / self.price.mean())
 
     def __repr__(self) -> str:
-        return f"Simulated run: spare capacity swings by {self.spare_swing:.1%}, the price by {self.price_swing:.1%}"
+        return f"CapacityRun(spare_swing={self.spare_swing:.3g}, price_swing={self.price_swing:.3g})"
 
 
 def simulate_capacity(
@@ -62,11 +62,12 @@ def simulate_capacity(
     steps = max(2, round(number("hours", hours, positive=True) / STEP))
     rng = np.random.default_rng(seed)
 
-    sizes, mix = np.ones(1), np.ones(1)
+    sizes: NDArray[np.floating] = np.ones(1)
+    mix = sizes
     if size_tail is not None:
         sizes = 2.0 ** np.arange(max(1, int(np.log2(capacity)) - 1))
         mix = sizes ** -number("size_tail", size_tail, positive=True)
-    busy = np.empty(0)
+    busy: Array = np.empty(0)
     while busy.size < steps:
         # Turning customers away when full has the same long-run law as cutting out the overfull moments.
         unlimited = _head_counts(load * capacity * mix / (mix @ sizes), 1.0, steps + steps // 8, rng) @ sizes
@@ -74,10 +75,14 @@ def simulate_capacity(
     spare = capacity - busy[:steps]
 
     bidders = _head_counts(np.full(BID_BANDS, spot_load * capacity / BID_BANDS), spot_stay, steps, rng)
-    return CapacityRun(STEP * np.arange(steps), spare, _highest_losing_bid(bidders, spare, rng))
+    return CapacityRun(
+        np.arange(0.0, STEP * steps, STEP, dtype=np.float64), spare, _highest_losing_bid(bidders, spare, rng)
+    )
 
 
-def _head_counts(means: Array, stay: float, steps: int, rng: np.random.Generator) -> NDArray[np.int64]:
+def _head_counts(
+    means: NDArray[np.floating], stay: float, steps: int, rng: np.random.Generator
+) -> NDArray[np.int64]:
     stays_on = np.exp(-STEP / stay)
     counts = rng.poisson(means * (1 - stays_on), (steps, means.size))
     counts[0] = rng.poisson(means)

@@ -39,7 +39,7 @@ class DiscreteMarket:
             object.__setattr__(self, name, value)
 
     def outcome(self, menu: Menu) -> Outcome:
-        """Who buys what from `menu`: one choice per type, in the order given. Ties go to more availability."""
+        """Who buys what from `menu`: one choice per type, in the order given. Ties go to more uptime."""
         require_menu(menu)
         options = menu._options
         downtime, payment = np.array([(o.downtime, o.payment) for o in options]).T

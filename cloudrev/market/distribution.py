@@ -89,7 +89,9 @@ class TypeDistribution:
             (gain >= around[:-2]) & (gain >= around[2:]) & (gain > gain.max() * (1 - 1e-4))
         )
         peaks = peaks[np.argsort(-gain[peaks], kind="stable")[:4]]
-        summits = [self._summit(shift, eta[max(i - 1, 0)], eta[min(i + 1, eta.size - 1)]) for i in peaks]
+        summits = [
+            self._summit(shift, eta[max(i - 1, 0)], eta[min(i + 1, eta.size - 1)]) for i in peaks.tolist()
+        ]
         candidates = np.array([self.low, *summits, *eta[peaks]])
         gain = (candidates + shift) * self.survival(candidates)
         return float(candidates[np.argmax(gain >= gain.max() * (1 - TIE))])

@@ -17,7 +17,10 @@ class Shown(NamedTuple):
 
 
 class _Printer(LatexPrinter):
-    """Writes logic in words."""
+    """Writes logic in words, and sums with their positive terms first."""
+
+    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
+        return sorted(super()._as_ordered_terms(expr, order), key=lambda t: t.could_extract_minus_sign())
 
     def _joined(self, word: str, expr: sp.Basic) -> str:
         parts = sorted(expr.args, key=sp.default_sort_key) if expr.func is not sp.Implies else expr.args
@@ -40,7 +43,7 @@ class _Printer(LatexPrinter):
 
 
 def _latex(expr: sp.Basic) -> str:
-    return _Printer().doprint(expr)
+    return _Printer().doprint(expr).replace("_{min}", r"_{\min}").replace("_{max}", r"_{\max}")
 
 
 def _inline(relations: Iterable[sp.Basic]) -> str:
@@ -69,7 +72,9 @@ def _quote(*paragraphs: str) -> str:
 
 
 def _box(kind: str, *paragraphs: str) -> str:
-    return "\n\n".join([f'<div class="alert alert-{kind}">', *filter(None, paragraphs), "</div>"])
+    # JupyterLab's own warning box is orange on orange, which is hard to read.
+    style = ' style="color: #222222; background-color: #fff3e0"' if kind == "warning" else ""
+    return "\n\n".join([f'<div class="alert alert-{kind}"{style}>', *filter(None, paragraphs), "</div>"])
 
 
 def proved(claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic], because: str) -> Shown:
@@ -86,9 +91,13 @@ def cited(claims: Sequence[sp.Basic], because: str) -> Shown:
 def inducted(claims: Sequence[sp.Basic], recurrences: Iterable[Any], because: str) -> Shown:
     statement = _statement(claims)
     start = _inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in recurrences)
-    update = "; &nbsp;".join(rf"${_latex(symbol)} \to {_latex(value)}$" for symbol, _, value in recurrences)
-    checked = _quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {update}.")
-    principle = _box("warning", f"**Cited: the principle of induction.** {because}", statement)
+    update = _lines([rf"{_latex(symbol)} \to {_latex(value)}" for symbol, _, value in recurrences])
+    checked = _quote(f"**✓ Base case proved,** at {start}.", "**✓ Step proved,** for one more term:", update)
+    principle = _box(
+        "warning",
+        f"**Cited: the principle of induction.** {because or 'So, for any number of terms:'}",
+        statement,
+    )
     return Shown(_text("Proved by induction", claims), f"{checked}\n\n{principle}", statement)
 
 
@@ -103,11 +112,12 @@ def concluded(
     parts = sp.Tuple(claim, *assumptions)
     any_distribution = parts.replace(lambda e: isinstance(e, Named), lambda e: e.doit()).has(Fbar)
     survival = r"$\bar{F}$ lies in $[0, 1]$ and never rises" if any_distribution else ""
+    assumed = "; &nbsp;".join(filter(None, [_inline(assumptions), survival]))
     markdown = _box(
         "success",
-        f"**{name}.** ∎",
+        f"**✓ {name}.**",
         last.statement,
-        f"**Assumed:** {'; &nbsp;'.join(filter(None, [_inline(assumptions), survival])) or 'nothing'}.",
+        f"**Assumed:** {assumed or 'nothing'}." if assumed or not each_term else "",
         f"**Assumed of every term:** {_inline(each_term)}." if each_term else "",
         f"**Cited:** {' '.join(sources) or 'nothing.'}",
     )

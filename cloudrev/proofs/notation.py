@@ -39,15 +39,21 @@ class Named(sp.Function):
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return self.doit().diff(symbol)
 
-    def _written(self, printer: Any) -> str:
+    def _written(self, printer: Any, left: str = "(", right: str = ")") -> str:
         name = printer._print(sp.Symbol(type(self).__name__))
         arguments = ", ".join(printer._print(arg) for arg in self.args[: self.shown])
-        return f"{name}({arguments})" if self.shown else name
+        return f"{name}{left}{arguments}{right}" if self.shown else name
 
     _sympystr = _written
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return f"{{{self._written(printer)}}}^{{{exp}}}" if exp else self._written(printer)
+        written = self._written(printer, r"{\left(", r"\right)}")
+        return f"{{{written}}}^{{{exp}}}" if exp else written
+
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        # Printers order factors by this key. A plain name comes before the symbols, as a coefficient would.
+        return super().class_key() if cls.shown else (1, 9, cls.__name__)
 
 
 class Definition:

@@ -1,5 +1,6 @@
 """The three questions put to Z3: can these facts hold, has everything a value, and does this follow?"""
 
+import random
 import time
 from collections.abc import Iterable, Sequence
 from itertools import count
@@ -17,8 +18,10 @@ SIMPLE_VALUES = ["1", "2", "0", "1/2", "3", "1/4", "3/4", "4", "-1", "1/3", "2/3
 class Question:
     """Some facts, translated once, and what can be asked under them."""
 
-    def __init__(self, facts: Iterable[sp.Basic], timeout: float = TIMEOUT) -> None:
-        self._translation = Translation()
+    def __init__(
+        self, facts: Iterable[sp.Basic], timeout: float = TIMEOUT, unfold_names: bool = True
+    ) -> None:
+        self._translation = Translation(unfold_names)
         self._facts = {fact: self._translation.formula(fact) for fact in facts}
         self._timeout = timeout
 
@@ -76,21 +79,21 @@ class Question:
         answer, model = self._search(formulas, self._timeout)
         if answer == z3.unknown:
             raise ProofError(
-                f"Not decided: the solver could not settle {question} within its time limit of {self._timeout:g} s. "
-                "Split the step into smaller ones, or give only the facts that it needs."
+                f"Not decided: the solver could not settle {question} within its time limit "
+                f"of {self._timeout:g} s. Split the step, or give only the facts that it needs."
             )
         return model
 
     def _search(
         self, formulas: Sequence[z3.BoolRef], seconds: float
     ) -> tuple[z3.CheckSatResult, z3.ModelRef | None]:
-        """Z3's time on polynomials swings with its method and variable order, so try many, briefly at first."""
+        """Z3's time on polynomials swings with its method and variable order, so try many, each briefly."""
         context, deadline = self._translation.context, time.monotonic() + seconds
         formulas = [*self._translation.background(), *formulas]
         whole_numbers = any(unknown.is_integer for unknown in self._translation.unknowns)
         for attempt in count():
-            allowance = min(0.05 * 1.3**attempt, deadline - time.monotonic())
-            if allowance <= 0 or attempt > 40:
+            allowance = min(0.05 * 1.15**attempt, deadline - time.monotonic())
+            if allowance <= 0 or attempt > 60:
                 break
             if attempt % 3 == 1 or whole_numbers:
                 solver = z3.SimpleSolver(ctx=context)
@@ -100,10 +103,18 @@ class Question:
                 solver = nlsat.solver()
             solver.set(timeout=max(1, int(1000 * allowance)))
             solver.add(formulas)
+            # Guessing some unknowns makes a point far easier to find, but a failed guess proves nothing.
+            guesses = self._guesses(attempt) if attempt % 3 == 2 else []
+            solver.add(guesses)
             answer = solver.check()
-            if answer != z3.unknown:
+            if answer == z3.sat or (answer == z3.unsat and not guesses):
                 return answer, solver.model() if answer == z3.sat else None
         return z3.unknown, None
+
+    def _guesses(self, seed: int) -> list[z3.BoolRef]:
+        rng = random.Random(seed)
+        symbols = [value for name, value in self._translation.unknowns.items() if name.is_Symbol]
+        return [value == rng.choice([1, 1, 2]) for value in symbols if rng.random() < 0.3]
 
 
 def _exact(value: z3.ExprRef) -> sp.Expr:

@@ -39,7 +39,7 @@ class Step:
     _shown: display.Shown = field(default=display.Shown("", ""), compare=False)
 
     def at(self, values: Mapping[sp.Symbol, Any], given: Any = (), because: str = "") -> "Step":
-        """This step with other values for some symbols. Its assumptions about them must follow from `given`."""
+        """This step with other values for some symbols. What it assumes of them must follow from `given`."""
         values = expressions("values", values)
         fixed = [c.fact for c in self._citations] + [
             *self._each_term,
@@ -104,13 +104,14 @@ def prove(
         raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
     grounds = replace(grounds, assumptions=tuple(a for a in grounds.assumptions if a not in suppose))
     everything = well_posed(grounds, claims, timeout, suppose, direct)
-    # What was given directly is a smaller problem than all that it rests on, and is usually enough.
-    nearby = Question([*direct, *suppose], timeout / 4)
+    # Most steps follow from what was given directly, often without writing out any name. Those are far
+    # smaller problems than all that the step rests on, so they are tried first.
+    nearby = [*direct, *suppose, *(a for a in grounds.assumptions if len(a.free_symbols) == 1)]
+    shortcuts = [Question(nearby, timeout / 20, unfold_names=False), Question(nearby, timeout / 4)]
     for part in claims:
-        if (
-            not (_is_identity(part) or nearby.follows(part))
-            and (point := everything.counterexample(part)) is not None
-        ):
+        if _is_identity(part) or any(shortcut.follows(part) for shortcut in shortcuts):
+            continue
+        if (point := everything.counterexample(part)) is not None:
             raise ProofError(f"The claim {part} is false{at_point(point)}.", point)
     result = sp.Implies(sp.And(*suppose), sp.And(*claims))
     return replace(

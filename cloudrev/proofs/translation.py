@@ -49,7 +49,8 @@ def sign_of(symbol: sp.Symbol) -> list[sp.Rel]:
 class Translation:
     """Translates the formulas of one query. `background` collects what is known of their parts."""
 
-    def __init__(self) -> None:
+    def __init__(self, unfold_names: bool = True) -> None:
+        self._unfold_names = unfold_names
         # A context of its own makes a query's answer independent of the queries before it.
         self.context = z3.Context()
         self.unknowns: dict[sp.Expr, z3.ArithRef] = {}
@@ -92,7 +93,7 @@ class Translation:
             case sp.Float():
                 exact = sp.Rational(str(float(expr)))
                 raise ProofError(
-                    f"Not decided: {float(expr)} is a float, and rounding may already have changed the claim. "
+                    f"Not decided: {float(expr)} is a float, and rounding may have changed the claim. "
                     f"Write exact numbers, such as sp.Rational({exact.p}, {exact.q}) or x/2."
                 )
             case sp.Symbol():
@@ -114,12 +115,12 @@ class Translation:
             case sp.Piecewise():
                 return self._piecewise(expr.args)
             case Named():
-                return self.number(expr.body(*expr.args))
+                return self.number(expr.body(*expr.args)) if self._unfold_names else self._helper(expr, 0)
             case Fbar():
                 return self._survival_value(expr)
         raise ProofError(
-            f"Not decided: the checker cannot translate {expr}. It knows real symbols, + - * /, rational powers, "
-            "Abs, Max, Min, Piecewise and Fbar. Put a symbol in its place, and give what you know of it."
+            f"Not decided: the checker cannot translate {expr}. It knows real symbols, + - * /, rational "
+            "powers, Abs, Max, Min, Piecewise and Fbar. Put a symbol in its place, and give what you know."
         )
 
     def _declare(self, symbol: sp.Symbol) -> z3.ArithRef:

@@ -45,13 +45,13 @@ def simulate_trace(menu: Menu, *, days: float = 180, noise: float = 0.05, seed: 
 
 
 def simulated_panel(name: str) -> pd.DataFrame:
-    """A stand-in for a data set, with its shape but none of its facts: 15 products, of which a third spike often."""
+    """A stand-in for a data set, with none of its facts: 15 products, of which three spike often."""
     rng = np.random.default_rng(int(name[-4:]))
     shift = pd.Timestamp(PERIODS[name]) - pd.Timestamp(PERIODS["aws-2015"])
     types = ["c3.xlarge", "d2.8xlarge", "g2.2xlarge", "m3.medium", "r3.large"]
     traces = []
     for instance_type, zone in product(types, ["1a", "1b", "1e"]):
-        spiking = rng.uniform(0.15, 0.3) if zone == "1a" else rng.uniform(0.01, 0.06)
+        spiking = rng.uniform(0.15, 0.3) if instance_type == "r3.large" else rng.uniform(0.01, 0.06)
         menu = Menu(1, [rng.uniform(6, 9), rng.uniform(0.1, 0.4)], [spiking, 1 - spiking])
         trace = simulate_trace(menu, days=120, seed=int(rng.integers(2**31)))
         os = "Windows" if name == "aws-2010" and zone == "1e" else "Linux/UNIX"

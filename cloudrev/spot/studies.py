@@ -34,7 +34,7 @@ def stay_prices(history: pd.DataFrame, stays: Mapping[str, float]) -> pd.DataFra
 
 
 def running_averages(history: pd.DataFrame, hours: float) -> pd.DataFrame:
-    """Each product's mean price over the `hours` before each midnight: a row per day, a column per product."""
+    """The mean price over the `hours` before each midnight: a row per day, a column per product."""
     hours = number("hours", hours, positive=True)
     time = tidy(history)["time"]
     days = pd.date_range(time.min().ceil("D"), time.max().floor("D"))

@@ -1,5 +1,6 @@
 """The chapters' figures and explorers. Each figure is a matplotlib `Figure`."""
 
+from .affine import menu_explorer, segments
 from .bids import bid_explorer, price_path
 from .capacity import capacity_explorer
 from .charts import bars, curves, histograms, scatter
@@ -7,7 +8,6 @@ from .damage import damage_explorer
 from .discrete import menu_curve, types_explorer
 from .fit import fit_explorer, two_level_fit
 from .prices import price_bands, traces
-from .affine import menu_explorer, segments
 from .sources import course_prices, source
 
 __all__ = [

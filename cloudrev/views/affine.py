@@ -105,8 +105,8 @@ def menu_explorer() -> Explorer:
             v, kappa = market.A + eta, market.B * eta
             margins.set_data(eta, np.maximum(np.maximum(v - p_G, pi * (v - p_L) - (1 - pi) * kappa), 0))
             return (
-                f"{outcome.mass('guaranteed'):.0%} buy guaranteed service and {outcome.mass('spot'):.0%} buy spot. "
-                f"Revenue is {outcome.revenue:.3f}: your score is {outcome.revenue / best:.1%} of the best menu's."
+                f"{outcome.mass('guaranteed'):.0%} buy guaranteed and {outcome.mass('spot'):.0%} spot. "
+                f"Revenue is {outcome.revenue:.3f}: your score is {outcome.revenue / best:.1%} of the best."
             )
 
         return figure, update

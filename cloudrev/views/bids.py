@@ -16,12 +16,12 @@ def _path_panel(ax: Axes, menu: Menu, top: float) -> Callable[[float], None]:
     """A made-up price path that spends exactly the menu's share of the time at each level."""
     if not menu.prices:
         raise ValueError("menu must have a spot service to draw")
-    rng = np.random.default_rng(4)
+    rng = np.random.default_rng(1)
     spells = np.array(
         [
             (price, share * part)
             for price, share in zip(menu.prices, menu.shares, strict=True)
-            for part in rng.dirichlet(np.full(int(4 + 6 * share), 3.0))
+            for part in rng.dirichlet(np.full(int(5 + 10 * share), 3.0))
         ]
     )
     prices, lengths = rng.permutation(spells).T
@@ -91,8 +91,8 @@ def bid_explorer() -> Explorer:
                 else f"Bidding v + κ = {v + kappa:g} gives {loss:.2f} more."
             )
             return (
-                f"A bid of {bid:g} runs {menu.availability(bid):.0%} of the time and pays {menu.payment(bid):.2f} "
-                f"an hour, for a utility of {utility(bid):.2f}. {verdict}"
+                f"A bid of {bid:g} runs {menu.availability(bid):.0%} of the time "
+                f"and pays {menu.payment(bid):.2f} an hour, for a utility of {utility(bid):.2f}. {verdict}"
             )
 
         return figure, update

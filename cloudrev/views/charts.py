@@ -43,9 +43,9 @@ def bars(groups: Sequence[str], series: Mapping[str, ArrayLike], *, title: str, 
     """A horizontal bar for each group, stacked from the series and labelled with its total."""
     figure, ax = picture(f"{title}. Bars for: {'; '.join(groups)}.", height=1.3 + 0.5 * len(groups))
     total = np.zeros(len(groups))
-    for (label, values), colour in zip(series.items(), _colours(list(series)), strict=True):
+    for (label, values), colour in zip(series.items(), _colours(list(series), skip=1), strict=True):
         stack = ax.barh(groups, values, left=total, height=0.6, color=colour, label=label)
-        total = total + values
+        total += np.asarray(values, float)
     ax.bar_label(stack, [f"{value:.4g}" for value in total], padding=4)
     ax.set(title=title, **{"xlim": (0, 1.12 * total.max() or 1), **axes})
     ax.invert_yaxis()
@@ -91,13 +91,13 @@ def histograms(
     return figure
 
 
-def _colours(labels: list[str]) -> list[str]:
-    others = cycle(OTHER_COLOURS)
+def _colours(labels: list[str], skip: int = 0) -> list[str]:
+    others = cycle(OTHER_COLOURS[skip:])
     return [colour_of(label) or next(others) for label in labels]
 
 
 def _finish(ax: Axes, entries: int) -> None:
-    if ax.get_ylim()[0] < -0.1 * ax.get_ylim()[1] < 0:
+    if ax.lines and ax.dataLim.y0 < -1e-9 < ax.dataLim.y1:
         ax.axhline(0, color=INK, linewidth=0.6, zorder=0)
     if entries > 1:
         ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))

@@ -10,8 +10,8 @@ from scipy import stats
 from ..market import AffineMarket
 from ..market.distribution import Array
 from ..market.outcome import Outcome
-from .explorer import Explorer, dropdown, slider, stepper
 from .affine import service_legend, utility_panel
+from .explorer import Explorer, dropdown, slider, stepper
 from .style import COLOURS, GREEN, INK, PURPLE, Picture, picture
 
 TYPES = {
@@ -26,7 +26,7 @@ TAILS = {name: distribution.sf(ETA) for name, distribution in TYPES.items()}
 
 
 def _revenue_curve(A: float, B: float, tail: Array) -> tuple[Array, Array]:
-    """The best revenue at each availability, on one grid of types: seventy exact optima would take too long."""
+    """The best revenue at each availability, on a grid of types: seventy exact optima would be too slow."""
     pi = np.unique([*AVAILABILITIES, B / (1 + B)])[:, None]
     slope = pi * (1 + B) - B
     spot_payment = pi * A + slope * ETA
@@ -78,9 +78,9 @@ def _scene() -> tuple[Picture, Callable[..., str]]:
                 f"At {availability:.0%} availability spot adds nothing: one price earns {plain.revenue:.3f}."
             )
         return (
-            f"At {availability:.0%} availability {outcome.mass('spot'):.0%} of customers buy spot, and revenue is "
-            f"{outcome.revenue:.3f}, up {provider:.1%}. Guaranteed service costs {outcome.menu.p_G:.2f}, "
-            f"against {plain.menu.p_G:.2f} without spot."
+            f"At {availability:.0%} availability {outcome.mass('spot'):.0%} of customers buy spot, "
+            f"and revenue is {outcome.revenue:.3f}, up {provider:.1%}. "
+            f"Guaranteed service costs {outcome.menu.p_G:.2f}, against {plain.menu.p_G:.2f} without spot."
         )
 
     return figure, update

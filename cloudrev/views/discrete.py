@@ -6,8 +6,8 @@ import numpy as np
 
 from ..market import DiscreteMarket, Menu
 from ..market.outcome import Outcome
-from .explorer import Explorer, slider
 from .affine import service_legend
+from .explorer import Explorer, slider
 from .style import COLOURS, INK, Picture, picture, styled
 
 
@@ -55,7 +55,9 @@ def _panels(
 def menu_curve(market: DiscreteMarket, menu: Menu) -> Picture:
     """The menu as a curve, the types as points, and what each pays."""
     v, kappa = np.array(market.v), np.array(market.kappa)
-    figure, show = _panels(v.size, 1.1 * max(v + kappa), 1.15 * max(kappa) or 1, 1.1 * max(v))
+    figure, show = _panels(
+        v.size, 1.1 * max(v + kappa), 1.15 * max(*kappa, *_curve(menu, v + kappa)) or 1, 1.1 * max(v)
+    )
     show(market.outcome(menu))
     return figure
 
@@ -75,10 +77,10 @@ def types_explorer(exponent: float = 0.5) -> Explorer:
             show(best)
             growth = "more slowly than κ" if exponent < 1 - 1e-9 else "at least as fast as κ"
             if not best.menu.prices:
-                return f"Value grows {growth}. The best menu has no spot service: one price, {best.menu.p_G:.2f}."
+                return f"Value grows {growth}. The best menu is one price, {best.menu.p_G:.2f}, and no spot."
             return (
-                f"Value grows {growth}. The best menu has {len(best.menu.prices)} spot price levels, and earns "
-                f"{best.revenue / market.guaranteed_only().revenue - 1:.1%} more than one price."
+                f"Value grows {growth}. The best menu has {len(best.menu.prices)} spot price levels, "
+                f"and earns {best.revenue / market.guaranteed_only().revenue - 1:.1%} more than one price."
             )
 
         return figure, update

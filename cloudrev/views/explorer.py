@@ -10,10 +10,11 @@ import io
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import ipywidgets as widgets
 from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, ImageDraw, ImageFont
 
 from .style import INK, Picture, image_bundle, styled
@@ -57,7 +58,7 @@ class Explorer:
         self._opening = self._values()
         self._several_changing = False
         self.figure, self._update = scene()
-        self._canvas: Any = self.figure.canvas
+        self._canvas = cast(FigureCanvasAgg, self.figure.canvas)
         self._canvas.draw()
         self.figure.set_layout_engine("none")
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)
@@ -125,9 +126,13 @@ class Explorer:
             reset.on_click(lambda _: setattr(play, "playing", False))
             buttons.insert(0, play)
         for control in self._controls.values():
-            control.observe(lambda _: self._several_changing or self._redraw(), "value")
+            control.observe(self._moved, "value")
         layout = {"flex_flow": "row wrap", "max_width": "840px"}
         return widgets.Box([*self._controls.values(), widgets.HBox(buttons)], layout=layout)
+
+    def _moved(self, _change: Any) -> None:
+        if not self._several_changing:
+            self._redraw()
 
     def _frame(self, values: Mapping[str, Any]) -> tuple[Image.Image, str]:
         sentence = self._update(**values)

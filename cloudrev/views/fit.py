@@ -75,7 +75,7 @@ def fit_explorer(history: pd.DataFrame) -> Explorer:
         return prices, hours, fit_two_levels(prices, hours)
 
     def scene() -> tuple[Picture, Callable[..., str]]:
-        alt = f"{source(history)}: a two-level fit to the distribution of prices, and the market that it implies."
+        alt = f"{source(history)}: a two-level fit to the prices, and the market that it implies."
         figure, (left, right) = picture(alt, 1, 2, 3.5, width_ratios=[3, 2])
         show_area = _area_panel(left, top, "your fit")
         (best_line,) = left.plot([], [], ":", color=INK, linewidth=1.5, label="best fit", animated=True)
@@ -107,13 +107,13 @@ def fit_explorer(history: pd.DataFrame) -> Explorer:
             for line in lines[style]:
                 line.set_visible(exists)
             if not exists:
-                return "It implies no market: that needs a low price between 0 and 1."
+                return "Yours implies no market: that needs a low price between 0 and 1."
             A, B, eta_max = p_L, pi / (1 - pi), 2 * (1 - p_L) + p_L * (1 - pi)
             for line, y in zip(
                 lines[style], [A + eta_max * percentile, B * eta_max * percentile], strict=True
             ):
                 line.set_data(percentile, y)
-            return f"It implies A = {A:.2f}, B = {B:.1f} and types up to {eta_max:.2f}."
+            return f"Yours implies A = {A:.2f}, B = {B:.1f} and types up to {eta_max:.2f}."
 
         def update(product: tuple[str, ...], p_L: float, p_H: float, pi: float) -> str:
             prices, hours, best = distribution(product)
@@ -123,7 +123,8 @@ def fit_explorer(history: pd.DataFrame) -> Explorer:
             best_line.set_data(*_staircase((best.p_L, best.p_H, best.pi), top))
             show_market(":", best.p_L, best.pi)
             distance = wasserstein_distance(prices, [p_L, p_H], hours, [pi, 1 - pi])
-            sentence = f"Your fit is at distance {distance:.3f}; the best is at {best.distance:.3f}. {show_market('-', p_L, pi)}"
+            sentence = f"Your fit is at distance {distance:.3f}; the best is at {best.distance:.3f}. "
+            sentence += show_market("-", p_L, pi)
             undercut = p_L < 1 and pi * p_L + (1 - pi) * p_H <= 1
             return sentence + " But a high bid would undercut on-demand." * undercut
 

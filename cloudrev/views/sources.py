@@ -17,8 +17,9 @@ def course_prices(name: str) -> pd.DataFrame:
     except DataUnavailable as reason:
         history = simulated_panel(name)
         note = (
-            f'<div class="alert alert-danger">\n\n**These prices are simulated.** They stand in for {name}, and say '
-            "nothing about AWS. Where the text speaks of the real prices, it does not describe the outputs below."
+            f'<div class="alert alert-danger">\n\n**These prices are simulated.** '
+            f"They stand in for {name}, and say nothing about AWS. "
+            "Where the text speaks of the real prices, it does not describe the outputs below."
             f"\n\n<small>{html.escape(str(reason))}</small>\n\n</div>"
         )
     display({"text/markdown": note, "text/plain": note}, raw=True)

@@ -35,7 +35,8 @@ STYLE: Any = {
     "axes.facecolor": "white",
 }
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def styled(function: Callable[P, T]) -> Callable[P, T]:
@@ -54,7 +55,8 @@ class Picture(Figure):
 
     alt = ""
 
-    @styled
+    savefig = styled(Figure.savefig)
+
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         png = io.BytesIO()
         self.savefig(png, format="png", dpi=130, metadata={"Software": None})
