@@ -1,0 +1,46 @@
+"""Stored outputs come from the real prices, so on simulated ones the data chapters run without comparison."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+# An environment variable carries the answer from the main process to pytest-xdist's workers.
+MISSING = "CLOUDREV_TEST_MISSING_DATA"
+NOTEBOOKS = Path(__file__).parent / "notebooks"
+
+
+def uses_prices(notebook: Path) -> bool:
+    return "course_prices(" in notebook.read_text(encoding="utf-8")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.getoption("nbval") and not hasattr(config, "workerinput"):
+        from cloudrev.spot import DataUnavailable
+        from cloudrev.spot.datasets import CREDITS
+        from cloudrev.spot.download import fetch
+
+        os.environ[MISSING] = ""
+        try:
+            # Downloading now also keeps progress bars out of the chapters' outputs.
+            for name in CREDITS:
+                fetch(name)
+        except DataUnavailable:
+            os.environ[MISSING] = name
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    if os.environ.get(MISSING):
+        for item in items:
+            if item.path.suffix == ".ipynb" and uses_prices(item.path):
+                item.options["check"] = False
+
+
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter, config: pytest.Config) -> None:
+    if config.getoption("nbval") and os.environ.get(MISSING):
+        chapters = ", ".join(path.name[:2] for path in sorted(NOTEBOOKS.glob("*.ipynb")) if uses_prices(path))
+        terminalreporter.write_line(
+            f"The real prices are not available ({os.environ[MISSING]}). Chapters {chapters} "
+            "ran on simulated prices, and their outputs were not compared.",
+            yellow=True,
+        )

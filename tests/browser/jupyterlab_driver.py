@@ -1,0 +1,95 @@
+"""A real JupyterLab on loopback, driven through Chromium. The explorer benchmark uses it too."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+SETTINGS = {
+    # With every cell in the page, a test can find an output without scrolling to it.
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+PANEL = "jupyterapp.shell.currentWidget"
+KERNEL = f"{PANEL}?.sessionContext?.session?.kernel"
+
+
+@contextmanager
+def jupyterlab(folder):
+    """Serve `folder`, with none of the user's own settings, and yield a Lab."""
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        home, token = Path(scratch), secrets.token_hex(16)
+        for plugin, settings in SETTINGS.items():
+            path = home / "config/lab/user-settings/@jupyterlab" / f"{plugin}.jupyterlab-settings"
+            path.parent.mkdir(parents=True)
+            path.write_text(json.dumps(settings))
+        folders = {
+            "JUPYTER_CONFIG_DIR": "config",
+            "JUPYTER_RUNTIME_DIR": "runtime",
+            "JUPYTER_DATA_DIR": "data",
+        }
+        environment = os.environ | {name: str(home / part) for name, part in folders.items()}
+        options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser"]
+        options += ["--LabApp.extension_manager=readonly", f"--IdentityProvider.token={token}"]
+        with (home / "log").open("w") as log:
+            command = [sys.executable, "-m", "jupyterlab", *options]
+            server = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
+        try:
+            chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+            browser = playwright.chromium.launch(executable_path=chromium)
+            yield Lab(browser, _address(home, server), token)
+            browser.close()
+        finally:
+            server.terminate()
+            server.wait(60)
+
+
+def _address(home, server):
+    for _ in range(600):
+        if server.poll() is not None:
+            break
+        # The page that opens the browser is written last, once the server is listening.
+        if any((home / "runtime").glob("jpserver-*-open.html")):
+            return json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text())["url"]
+        time.sleep(0.1)
+    raise RuntimeError(f"JupyterLab did not start:\n{(home / 'log').read_text()}")
+
+
+class Lab:
+    def __init__(self, browser, address, token):
+        self.browser, self.address, self.token = browser, address, token
+
+    @contextmanager
+    def notebook(self, name, height=800):
+        """Open a notebook on a 1,280-pixel screen, and yield the page once its kernel is ready."""
+        page = self.browser.new_page(viewport={"width": 1280, "height": height})
+        page.set_default_timeout(120_000)
+        page.goto(f"{self.address}lab/workspaces/{secrets.token_hex(4)}/tree/{name}?token={self.token}")
+        page.wait_for_function(f"window.jupyterapp && {KERNEL}?.status === 'idle'")
+        page.wait_for_selector("#jupyterlab-splash", state="detached")
+        try:
+            yield page
+        finally:
+            page.evaluate(f"{PANEL}.sessionContext.shutdown()")
+            page.close()
+
+
+def run_all(page):
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    settle(page)
+
+
+def settle(page):
+    """Wait until the kernel has answered everything that was sent to it."""
+    for _ in range(2):
+        page.wait_for_timeout(100)
+        page.evaluate(f"{KERNEL}.requestExecute({{code: '', silent: true}}).done.then(() => 0)")
+    page.wait_for_timeout(100)

@@ -1,0 +1,77 @@
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from browser.jupyterlab_driver import jupyterlab, run_all, settle
+from playwright.sync_api import expect
+
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+CHAPTERS = sorted(
+    p.name for p in NOTEBOOKS.glob("*.ipynb") if re.search(r"_explorer\(", p.read_text("utf-8"))
+)
+ERRORS = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error'], mjx-merror"
+PIXELS = "image => fetch(image.src).then(r => r.arrayBuffer()).then(b => new Uint8Array(b).join())"
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    with jupyterlab(shutil.copytree(NOTEBOOKS, tmp_path_factory.mktemp("lab") / "course")) as lab:
+        yield lab
+
+
+def test_the_chapters_with_explorers_are_found():
+    assert [name[:2] for name in CHAPTERS] == ["01", "02", "03", "05", "07", "08", "10"]
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_every_control_changes_the_picture(lab, chapter):
+    with lab.notebook(chapter) as page:
+        expect(page.locator(".jp-RenderedImage img").first).to_be_attached()
+        assert page.locator(".jupyter-widgets").count() == 0, "a stored widget would hide the still picture"
+        run_all(page)
+        explorer = page.locator(
+            ".jp-OutputArea-output.jupyter-widgets, .jp-OutputArea-output > .jupyter-widgets"
+        ).first
+        image, sentence = explorer.locator("img.widget-image"), explorer.get_by_role("status")
+        image.scroll_into_view_if_needed()
+        opening, box = (image.evaluate(PIXELS), sentence.inner_text()), image.bounding_box()
+        assert box["x"] + box["width"] <= 1280
+
+        def shown():
+            settle(page)
+            return image.evaluate(PIXELS), sentence.inner_text()
+
+        def reset():
+            explorer.get_by_role("button", name="Reset").click()
+            assert shown() == opening
+
+        sliders = explorer.locator(".noUi-handle").all()
+        assert len(sliders) >= 2
+        for slider in sliders:
+            # Many quick presses, then back again: the last position must win.
+            for key in ["ArrowRight"] * 3 + ["ArrowLeft"] * 3:
+                slider.press(key)
+            assert shown() == opening
+            for _ in range(4):
+                slider.press("ArrowRight")
+            assert shown()[0] != opening[0]
+            reset()
+        for menu in explorer.locator("select").all():
+            menu.select_option(index=menu.evaluate("menu => menu.selectedIndex") + 1)
+            assert shown()[0] != opening[0]
+            reset()
+        if chapter.startswith("05"):
+            explorer.locator(".widget-play button").first.click()
+            expect(sentence).to_contain_text("At 30% availability")
+            assert shown()[0] != opening[0]
+            reset()
+
+        assert image.bounding_box()["height"] == box["height"]
+        assert page.locator(ERRORS).all_inner_texts() == []
+        # An error in a widget's callback goes to the log console, not to a cell.
+        page.evaluate("jupyterapp.commands.execute('logconsole:open')")
+        expect(page.locator(".jp-LogConsolePanel")).to_be_visible()
+        assert "Traceback" not in page.locator(".jp-LogConsolePanel").inner_text()

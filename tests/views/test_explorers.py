@@ -1,0 +1,157 @@
+"""What each explorer plots, against the market's own values, at every corner of its controls."""
+
+import io
+from itertools import product
+
+import numpy as np
+import pytest
+from PIL import Image
+from pytest import approx
+from scipy import stats
+
+import cloudrev as cr
+from cloudrev import views
+from cloudrev.market import simulate_capacity
+from cloudrev.spot import occupancy
+from cloudrev.spot.simulated import simulated_panel
+from cloudrev.views.damage import TYPES
+from cloudrev.views.explorer import _positions
+from cloudrev.views.style import COLOURS
+
+PANEL = simulated_panel("aws-2015")
+
+
+def corners(explorer):
+    """Visit the opening position and every mix of extremes, and require that the axes hold still."""
+    limits = [(ax.get_xlim(), ax.get_ylim()) for ax in explorer.figure.axes]
+    yield explorer._values()
+    ends = {
+        name: [control.min, control.max]
+        if hasattr(control, "min")
+        else _positions(control)[:: len(control.options) - 1]
+        for name, control in explorer._controls.items()
+    }
+    for values in product(*ends.values()):
+        explorer.set(**dict(zip(ends, values, strict=True)))
+        assert explorer.sentence.endswith(".") and "nan" not in explorer.sentence
+        assert [(ax.get_xlim(), ax.get_ylim()) for ax in explorer.figure.axes] == limits
+        yield explorer._values()
+
+
+def line(ax, colour):
+    return next(line for line in ax.lines if line.get_color() == colour and line.get_animated())
+
+
+def area(step_patch):
+    heights, edges, _ = step_patch.get_data()
+    return heights @ np.diff(edges)
+
+
+def test_capacity():
+    explorer = views.capacity_explorer()
+    for at in corners(explorer):
+        run = simulate_capacity(at["capacity"], load=at["load"], hours=48)
+        spare, price = (ax.lines[0].get_ydata() for ax in explorer.figure.axes)
+        assert (spare * at["capacity"], price) == (approx(run.spare), approx(run.price))
+
+
+def test_bids():
+    explorer, menu = views.bid_explorer(), cr.Menu(1000, [12, 6, 2], [0.1, 0.3, 0.6])
+    left, right = explorer.figure.axes
+    for at in corners(explorer):
+        paid, outages, _ = left.patches
+        assert area(paid) / 100 == approx(menu.payment(at["bid"]))
+        assert area(outages) / 1600 == approx(1 - menu.availability(at["bid"]))
+        utilities = right.patches[0].get_data().values
+        assert max(utilities.max(), 0) == approx(
+            cr.DiscreteMarket([at["v"]], [at["kappa"]]).outcome(menu).consumer_surplus
+        )
+        assert right.get_ylim()[0] < utilities.min() and utilities.max() < right.get_ylim()[1]
+
+
+def test_menus():
+    explorer, market = views.menu_explorer(), cr.AffineMarket(0.5, 3, stats.uniform(0, 1))
+    left, right = explorer.figure.axes
+    for at in corners(explorer):
+        p_G, p_L, pi = at.values()
+        outcome = market.outcome(cr.Menu(p_G, [1e6, p_L], [1 - pi, pi]))
+        assert sum(map(area, right.patches)) == approx(outcome.revenue)
+        assert [band.get_width() for band in left.patches] == approx([outcome.mass(s) for s in COLOURS])
+        assert line(left, COLOURS["spot"]).get_ydata() == approx(
+            [pi * (0.5 - p_L), pi * (1.5 - p_L) - 3 * (1 - pi)]
+        )
+    explorer.set(p_G=0.94, p_L=0.5, pi=0.75)
+    assert "score is 100.0%" in explorer.sentence
+
+
+@pytest.mark.parametrize("types", TYPES)
+def test_damage(types):
+    explorer = views.damage_explorer()
+    explorer.set(types=types, availability=0.75)
+    _, middle, right = explorer.figure.axes
+    for at in corners(explorer) if types == "uniform" else [explorer._values()]:
+        market = cr.AffineMarket(at["A"], at["B"], TYPES[at["types"]])
+        plain, outcome = market.guaranteed_only(), market.optimum(availability=at["availability"])
+        pi, gain = middle.lines[0].get_data()
+        assert np.interp(at["availability"], pi, gain) == approx(
+            outcome.revenue / plain.revenue - 1, abs=2e-3
+        )
+        assert np.interp(at["B"] / (1 + at["B"]), pi, gain) == approx(gain.max(), abs=1e-9)
+        assert gain.max() == approx(market.optimum().revenue / plain.revenue - 1, abs=2e-3)
+        changes = [
+            getattr(outcome, x) - getattr(plain, x) for x in ("revenue", "consumer_surplus", "welfare")
+        ]
+        assert [bar.get_height() * plain.revenue for bar in right.patches] == approx(changes)
+
+
+def test_discrete_types():
+    explorer, kappa = views.types_explorer(), np.array([8, 4, 2, 1])
+    left, right = explorer.figure.axes
+    for at in corners(explorer):
+        v = 4 * (kappa / 8) ** at["exponent"]
+        best = cr.DiscreteMarket(v, kappa, at["crowd"] ** np.arange(4)).optimum()
+        assert [bar.get_height() for bar in right.patches] == approx([*v, *(c.payment for c in best.choices)])
+        surplus = np.maximum(np.interp(v + kappa, *left.lines[0].get_data()) - kappa, 0)
+        assert surplus == approx([c.surplus / c.mass for c in best.choices], abs=0.01)
+
+
+def test_fits():
+    explorer = views.fit_explorer(PANEL)
+    observed, fitted, _ = explorer.figure.axes[0].lines
+    for at in corners(explorer):
+        instance_type, zone, _ = at["product"]
+        prices, hours = occupancy(PANEL[(PANEL.instance_type == instance_type) & (PANEL.zone == zone)])
+        distance = stats.wasserstein_distance(prices, [at["p_L"], at["p_H"]], hours, [at["pi"], 1 - at["pi"]])
+        x = np.linspace(0, observed.get_xdata()[-1], 20_001)[1:]
+        gap = abs(np.interp(x, *observed.get_data()) - np.interp(x, *fitted.get_data()))
+        assert gap.mean() * x[-1] == approx(distance, abs=2e-3)
+        assert f"distance {distance:.3f}" in explorer.sentence
+
+
+def test_a_blitted_frame_is_the_whole_figure_and_explorers_share_no_state():
+    explorer, other = views.menu_explorer(), views.menu_explorer()
+    opening = bytes(other._image.value)
+    explorer.set(p_G=1.2, pi=0.5)
+    assert bytes(other._image.value) == opening != bytes(explorer._image.value)
+    whole = io.BytesIO()
+    explorer.figure.savefig(whole, format="png", dpi=100)
+    frame, redrawn = (
+        np.asarray(Image.open(f).convert("RGB"), int) for f in (io.BytesIO(explorer._image.value), whole)
+    )
+    assert (abs(frame - redrawn) > 40).mean() < 0.005
+
+
+def test_the_gif_has_a_frame_per_position_and_overwrites_nothing(tmp_path):
+    explorer, path = views.damage_explorer(), tmp_path / "slides.gif"
+    before = explorer.sentence
+    explorer.save_gif(path)
+    with Image.open(path) as gif:
+        assert (gif.n_frames, explorer.sentence) == (71, before)
+    with pytest.raises(FileExistsError):
+        explorer.save_gif(path)
+
+
+@pytest.mark.parametrize("values", [{"speed": 1}, {"A": 99}, {"availability": 0.123}])
+def test_a_bad_position_names_the_control(values):
+    with pytest.raises(ValueError, match=next(iter(values))):
+        views.damage_explorer().set(**values)

@@ -1,0 +1,90 @@
+import subprocess
+import sys
+
+import matplotlib
+import numpy as np
+from pytest import approx
+from scipy import stats
+
+import cloudrev as cr
+from cloudrev import views
+from cloudrev.spot import DataUnavailable, studies
+from cloudrev.spot.simulated import simulated_panel
+from cloudrev.views.style import COLOURS
+
+PANEL = simulated_panel("aws-2015")
+TRACE = PANEL[(PANEL.instance_type == "r3.large") & (PANEL.zone == "simulated-1e")]
+
+
+def test_revenue_is_the_area_for_an_unbounded_distribution():
+    market = cr.AffineMarket(0.5, 3, stats.expon())
+    menu = cr.Menu(1.2, [9, 2, 0.52], [0.1, 0.1, 0.8])
+    left, right = views.segments(market, menu).axes
+    blocks = [patch.get_data() for patch in right.patches]
+    assert sum(block.values @ np.diff(block.edges) for block in blocks) == approx(
+        market.outcome(menu).revenue
+    )
+    assert [line.get_color() for line in left.lines].count(COLOURS["spot"]) == 2
+
+
+def test_the_papers_menu_passes_through_its_three_types():
+    market = cr.DiscreteMarket([4, 2, 1], [16, 4, 1])
+    curve, bends = views.menu_curve(market, market.optimum().menu).axes[0].lines
+    assert np.interp([20, 6, 2], *curve.get_data()) == approx([16, 4, 1], abs=0.01)
+    assert np.unique(bends.get_xdata()) == approx([2 / 3, 6, 20])
+
+
+def test_plain_charts_plot_what_they_are_given_in_the_services_colours():
+    spot, other = views.curves([0, 1], {"spot price": [2, 3], "other": 5}, title="t").axes[0].lines
+    assert (list(spot.get_ydata()), list(other.get_ydata()), spot.get_color()) == (
+        [2, 3],
+        [5, 5],
+        COLOURS["spot"],
+    )
+    ax = views.bars(["x", "y"], {"guaranteed": [1, 2], "spot": [3, 0]}, title="t").axes[0]
+    assert ([bar.get_width() for bar in ax.patches], [t.get_text() for t in ax.texts]) == (
+        [1, 2, 3, 0],
+        ["4", "2"],
+    )
+    assert views.scatter({"a": ([1], [2])}, title="t").axes[0].lines[0].get_xydata().tolist() == [[1, 2]]
+    histogram = views.histograms({"a": [1, 1, 4, np.nan]}, title="t").axes[0]
+    assert [bar.get_height() for bar in histogram.patches] == [2, *[0] * 10, 1]
+
+
+def test_price_figures_plot_normalised_prices():
+    doubled = TRACE.assign(price=2 * TRACE.price, on_demand=2.0)
+    assert views.traces(doubled).axes[0].lines[0].get_ydata() == approx(TRACE.price)
+    mean = views.price_bands(PANEL, {"week": 168}).axes[0].lines[0].get_ydata()
+    assert mean == approx(studies.running_averages(PANEL, 168).mean(axis=1).to_numpy(), nan_ok=True)
+    fit = cr.calibrate(TRACE).iloc[0]
+    corners = views.two_level_fit(TRACE).axes[0].lines[1].get_xydata()[2:4]
+    assert corners.ravel() == approx([fit.p_L, fit.pi, fit.p_H, fit.pi])
+
+
+def test_simulated_prices_never_pass_for_real_ones(monkeypatch):
+    def unavailable(name):
+        raise DataUnavailable("There is no network.")
+
+    shown = []
+    monkeypatch.setattr("cloudrev.views.sources.load_dataset", unavailable)
+    monkeypatch.setattr(
+        "cloudrev.views.sources.display", lambda bundle, raw: shown.append(bundle["text/markdown"])
+    )
+    assert views.source(views.course_prices("aws-2016")) == "SIMULATED 2016"
+    assert "These prices are simulated" in shown[0] and "There is no network." in shown[0]
+    figures = [views.traces(TRACE), views.two_level_fit(TRACE), views.price_bands(PANEL, {"day": 24})]
+    for figure in [*figures, views.fit_explorer(PANEL).figure]:
+        assert "SIMULATED" in figure.alt and "SIMULATED" in figure.axes[0].get_title("left")
+
+
+def test_drawing_leaves_the_readers_settings_alone():
+    before = dict(matplotlib.rcParams)
+    data, metadata = views.price_path(cr.Menu(1, [4, 0.5], [0.25, 0.75]), bid=1)._repr_mimebundle_()
+    assert data["image/png"] and "75% of the time" in metadata["image/png"]["alt"]
+    assert dict(matplotlib.rcParams) == before
+
+
+def test_heavy_libraries_load_only_when_used():
+    code = "import sys, cloudrev as cr; cr.Menu(1); "
+    code += "print({'sympy', 'z3', 'pandas', 'matplotlib'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
