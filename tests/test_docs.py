@@ -1,0 +1,29 @@
+import re
+from pathlib import Path
+
+import pytest
+from chapter_runner import cells
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MAP = (ROOT / "docs" / "paper-map.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("page", ["paper-map.md", "errata.md"])
+def test_links_name_real_sections(page):
+    links = re.findall(r"\[(\D[^]]*)\]\(\.\./notebooks/(\d\d)", (ROOT / "docs" / page).read_text(encoding="utf-8"))
+    assert links
+    for section, chapter in links:
+        assert f"## {section}" in "\n".join(cells(chapter, "markdown")).splitlines()
+
+
+def test_the_map_covers_the_whole_paper():
+    listed = {item for row in re.findall(r"^\| ([^|]+) \|", MAP, re.M) for item in row.split(", ")}
+    counts = {"Lemma {}": 7, "Proposition {}": 7, "({})": 34, "Table {}": 4, "Figure {}": 3}
+    assert {form.format(n) for form, count in counts.items() for n in range(1, count + 1)} <= listed
