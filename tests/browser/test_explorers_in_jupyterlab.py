@@ -52,7 +52,7 @@ def test_every_control_changes_the_picture(lab, chapter):
         assert len(sliders) >= 2
         for slider in sliders:
             # Many quick presses, then back again: the last position must win.
-            for key in ["ArrowRight"] * 3 + ["ArrowLeft"] * 3:
+            for key in ["ArrowRight", "ArrowRight", "ArrowLeft", "ArrowLeft"] * 2:
                 slider.press(key)
             assert shown() == opening
             for _ in range(4):

@@ -1,0 +1,93 @@
+"""Time each explorer in real JupyterLab, from key press to new picture, against `interactive_output`.
+
+Run `make chromium`, then `python benchmarks/explorer_speed.py`. It exits with 1 if a ratio is under the limit.
+The baseline draws the same figure from the same code, at the same size, afresh for each position.
+"""
+
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+from browser.jupyterlab_driver import jupyterlab, run_all, settle  # noqa: E402
+
+LIMIT = 5
+PRESSES = 9
+EXPLORERS = [
+    "capacity_explorer()",
+    "bid_explorer()",
+    "menu_explorer()",
+    "damage_explorer()",
+    "types_explorer()",
+    "fit_explorer(views.course_prices('aws-2015'))",
+]
+
+BASELINE = """
+import io
+import ipywidgets
+from IPython.display import Image, display
+from cloudrev.views.style import styled
+
+twin = views.{explorer}
+for control in twin._controls.values():
+    control.unobserve(twin._moved, "value")
+
+@styled
+def draw(**values):
+    figure, update = twin._scene()
+    sentence = update(**values)
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=100)
+    display(Image(png.getvalue()))
+    print(sentence)
+
+ipywidgets.VBox([*twin._controls.values(), ipywidgets.interactive_output(draw, twin._controls)])
+"""
+
+# Timed inside the page: from the key going down to the first screen refresh after a new image has loaded.
+START_CLOCK = """box => {
+    window.elapsed = new Promise(resolve => {
+        let start;
+        box.addEventListener('keydown', () => start = performance.now(), {capture: true, once: true});
+        const loaded = () => requestAnimationFrame(() => resolve(performance.now() - start));
+        box.addEventListener('load', loaded, {capture: true, once: true});
+    });
+}"""
+
+
+def milliseconds(page: Any, box: Any) -> float:
+    box.scroll_into_view_if_needed()
+    slider = box.locator(".noUi-handle").first
+    slider.focus()
+    settle(page)
+    box.evaluate(START_CLOCK)
+    page.keyboard.press("ArrowRight")
+    return page.evaluate("window.elapsed")
+
+
+def main() -> int:
+    ratios = []
+    print(f"{'explorer':20}{'interactive_output':>20}{'cloudrev':>12}{'ratio':>8}")
+    with tempfile.TemporaryDirectory() as folder, jupyterlab(folder) as lab:
+        for explorer in EXPLORERS:
+            name = explorer.split("(")[0]
+            sources = [f"from cloudrev import views\nviews.{explorer}", BASELINE.format(explorer=explorer)]
+            kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+            notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)), metadata=kernel)
+            nbformat.write(notebook, Path(folder, f"{name}.ipynb"))
+            with lab.notebook(f"{name}.ipynb") as page:
+                run_all(page)
+                boxes = [page.locator(".widget-vbox").nth(i) for i in (0, 1)]
+                times = [[milliseconds(page, box) for box in boxes] for _ in range(PRESSES)]
+            ours, baseline = map(statistics.median, zip(*times, strict=True))
+            ratios.append(baseline / ours)
+            print(f"{name:20}{baseline:17.0f} ms{ours:9.0f} ms{ratios[-1]:8.1f}")
+    return int(min(ratios) < LIMIT)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
