@@ -57,7 +57,7 @@ def _lines(lines: Sequence[str]) -> str:
 
 
 def _statement(claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic] = ()) -> str:
-    reduced = r"\text{true: SymPy reduced it as it was typed}"
+    reduced = r"\text{true, by SymPy's own rules}"
     body = _lines([reduced if claim is sp.true else _latex(claim) for claim in claims])
     return f"If {' and '.join(f'${_latex(s)}$' for s in suppose)}, then\n\n{body}" if suppose else body
 
@@ -79,6 +79,11 @@ def _box(kind: str, *paragraphs: str) -> str:
 
 def proved(claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic], because: str) -> Shown:
     statement = _statement(claims, suppose)
+    if all(claim is sp.true for claim in claims):
+        remark = "SymPy reduced this to true as it was typed. If it held floats, that may be rounding."
+        return Shown(
+            f"Nothing left to prove: {remark}", _quote(f"**Nothing left to prove.** {remark}"), statement
+        )
     return Shown(_text("Proved", claims, suppose), _quote(f"**✓ Proved.** {because}", statement), statement)
 
 
@@ -88,17 +93,23 @@ def cited(claims: Sequence[sp.Basic], because: str) -> Shown:
     return Shown(_text("Cited, not checked", claims), markdown, statement)
 
 
-def inducted(claims: Sequence[sp.Basic], recurrences: Iterable[Any], because: str) -> Shown:
+def inducted(
+    claims: Sequence[sp.Basic], recurrences: Iterable[Any], each_term: Sequence[sp.Basic], because: str
+) -> Shown:
     statement = _statement(claims)
     start = _inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in recurrences)
     update = _lines([rf"{_latex(symbol)} \to {_latex(value)}" for symbol, _, value in recurrences])
-    checked = _quote(f"**✓ Base case proved,** at {start}.", "**✓ Step proved,** for one more term:", update)
+    term = f"one more term, provided that {_inline(each_term)}" if each_term else "one more term"
+    checked = _quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {term}:", update)
     principle = _box(
         "warning",
-        f"**Cited: the principle of induction.** {because or 'So, for any number of terms:'}",
+        f"**Cited: the principle of induction.** {because or 'So, for any number of such terms:'}",
         statement,
     )
-    return Shown(_text("Proved by induction", claims), f"{checked}\n\n{principle}", statement)
+    text = _text("Proved by induction", claims)
+    if each_term:
+        text += f", provided that each term has {'; '.join(map(str, each_term))}"
+    return Shown(text, f"{checked}\n\n{principle}", statement)
 
 
 def concluded(

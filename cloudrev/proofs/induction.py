@@ -7,19 +7,9 @@ import sympy as sp
 
 from . import display
 from .errors import ProofError
+from .inputs import as_list, expressions, relations, substituted, unique
 from .solver import TIMEOUT, Question
-from .steps import (
-    Citation,
-    Recurrence,
-    Step,
-    as_list,
-    expressions,
-    gather,
-    prove,
-    relations,
-    unique,
-    with_signs,
-)
+from .steps import Citation, Recurrence, Step, gather, prove, with_signs
 from .translation import sign_of
 
 
@@ -58,9 +48,7 @@ def induct(
     for part, values, facts in [("base case", start, [constant, lasting]), ("step", update, [given, claims])]:
         try:
             Question(gather(facts)[0]._facts(), TIMEOUT).require_defined(values.values())
-            prove([c.xreplace(values) for c in claims], given=facts)
-        except TypeError:
-            raise ProofError(f"The {part} of the induction fails: the claim has no value there.") from None
+            prove(substituted(claims, values), given=facts)
         except ProofError as error:
             raise ProofError(f"The {part} of the induction fails. {error}", error.counterexample) from None
 
@@ -72,7 +60,7 @@ def induct(
         (*grounds._citations, principle),
         unique([*grounds._each_term, *each_term]),
         (*grounds._recurrences, *recurrences),
-        display.inducted(claims, recurrences, because),
+        display.inducted(claims, recurrences, each_term, because),
     )
     return with_signs(result, *claims)
 

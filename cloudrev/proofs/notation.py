@@ -87,6 +87,8 @@ def define(name: str, expression: sp.Expr, of: Sequence[sp.Symbol] = ()) -> Any:
     >>> g(x + 1), g(x + 1).doit()
     (g(x + 1), c*(x + 1)**2)
     """
+    if not isinstance(name, str) or not name:
+        raise ValueError(f'name must be text, such as "g", not {name!r}')
     if not isinstance(expression, sp.Expr):
         raise ValueError(f"expression must be a SymPy expression, not {expression!r}")
     of = [of] if isinstance(of, sp.Basic) else list(of)

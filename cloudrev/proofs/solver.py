@@ -1,5 +1,6 @@
 """The three questions put to Z3: can these facts hold, has everything a value, and does this follow?"""
 
+import math
 import random
 import time
 from collections.abc import Iterable, Sequence
@@ -12,7 +13,8 @@ from .errors import ProofError
 from .translation import Translation
 
 TIMEOUT = 20.0  # seconds for one question
-SIMPLE_VALUES = ["1", "2", "0", "1/2", "3", "1/4", "3/4", "4", "-1", "1/3", "2/3", "10", "1/10", "9/10", "-2"]
+SIMPLE_VALUES = ["1", "2", "0", "1/2", "3", "1/4", "3/4", "4", "-1", "1/3", "2/3", "-1/2", "-2", "1/10"]
+SIMPLE_VALUES += [f"{k}/{parts}" for parts in (1, 2, 4, 8) for k in range(1, 17) if math.gcd(k, parts) == 1]
 
 
 class Question:
@@ -67,7 +69,7 @@ class Question:
         unknowns = sorted(self._translation.unknowns.items(), key=lambda u: (not u[0].is_Symbol, str(u[0])))
         deadline = time.monotonic() + self._timeout / 2
         for _, unknown in unknowns:
-            for value in SIMPLE_VALUES:
+            for value in dict.fromkeys(SIMPLE_VALUES):
                 pinned = unknown == z3.RealVal(value, unknown.ctx)
                 _, simpler = self._search([*formulas, pinned], min(1.0, deadline - time.monotonic()))
                 if simpler is not None:

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from . import display
 from .errors import ProofError
+from .inputs import as_list, expressions, relations, substituted, unique
 from .solver import TIMEOUT, Question, at_point
 from .translation import sign_of
 
@@ -41,10 +42,9 @@ class Step:
     def at(self, values: Mapping[sp.Symbol, Any], given: Any = (), because: str = "") -> "Step":
         """This step with other values for some symbols. What it assumes of them must follow from `given`."""
         values = expressions("values", values)
-        fixed = [c.fact for c in self._citations] + [
-            *self._each_term,
-            *(sp.Tuple(*r) for r in self._recurrences),
-        ]
+        if absent := values.keys() - sp.Tuple(self.claim, *self.assumptions).free_symbols:
+            raise ProofError(f"{min(absent, key=str)} is not a symbol of this step.")
+        fixed = [*(c.fact for c in self._citations), *self._each_term, *map(tuple, self._recurrences)]
         if tied := values.keys() & sp.Tuple(*fixed).free_symbols:
             raise ProofError(
                 f"{min(tied, key=str)} is fixed by a citation or an induction, so it cannot be replaced."
@@ -58,19 +58,15 @@ class Step:
             self, claim=sp.true, assumptions=tuple(a for a in self.assumptions if a not in about_them)
         )
         needs = [*about_them, *(sign for symbol in values for sign in sign_of(symbol))]
-        try:
-            claim, *needs = (relation.xreplace(values) for relation in [self.claim, *needs])
-        except (TypeError, ValueError):
-            raise ProofError(
-                "The step has no value there: a denominator is zero, or a root is not real."
-            ) from None
-        try:
-            grounds = prove(needs or sp.true, given=[rest, *as_list(given)])
-        except ProofError as error:
-            raise ProofError(
-                f"The step's assumptions are not met there. {error}", error.counterexample
-            ) from None
-        Question(grounds._facts()).require_defined([*values.values(), claim])
+        claim, *instances = substituted([self.claim, *needs], values)
+        grounds, _ = gather([rest, given])
+        for need, instance in zip(needs, instances, strict=True):
+            try:
+                prove(instance, given=[rest, given])
+            except ProofError as error:
+                message = f"The step assumes {need}, which is not shown for these values. {error}"
+                raise ProofError(message, error.counterexample) from None
+        well_posed(grounds, [*values.values(), claim], TIMEOUT)
         shown = display.proved([claim], [], because or "An earlier step, applied to other values.")
         return replace(with_signs(grounds, claim), claim=claim, _shown=shown)
 
@@ -112,6 +108,12 @@ def prove(
         if _is_identity(part) or any(shortcut.follows(part) for shortcut in shortcuts):
             continue
         if (point := everything.counterexample(part)) is not None:
+            if grounds._recurrences:
+                # Of running quantities only what was proved is known, so the point may be out of their reach.
+                raise ProofError(
+                    f"The claim {part} does not follow. It is false{at_point(point)}, "
+                    "and nothing that the inductions proved rules that out."
+                )
             raise ProofError(f"The claim {part} is false{at_point(point)}.", point)
     result = sp.Implies(sp.And(*suppose), sp.And(*claims))
     return replace(
@@ -119,10 +121,10 @@ def prove(
     )
 
 
-def refute(claim: Any, given: Any = (), because: str = "") -> display.Refutation:
+def refute(claim: Any, given: Any = (), because: str = "", *, timeout: float = TIMEOUT) -> display.Refutation:
     """Show a counterexample to a claim, or raise ProofError if there is none."""
     try:
-        prove(claim, given)
+        prove(claim, given, timeout=timeout)
     except ProofError as error:
         if error.counterexample is None:
             raise
@@ -149,8 +151,8 @@ def conclude(name: str, step: Step, model: Any) -> Step:
         raise ProofError(f"step must be the result of prove, not {step!r}")
     assumed = [*step.assumptions, *step._each_term]
     signs = [sign for symbol in sp.Tuple(*assumed).free_symbols for sign in sign_of(symbol)]
-    allowed = {_canonical(a) for a in [*relations("model", model), *signs]}
-    if extra := [a for a in assumed if _canonical(a) not in allowed]:
+    allowed = {_canonical(part) for a in [*relations("model", model), *signs] for part in sp.And.make_args(a)}
+    if extra := [a for a in assumed if not allowed.issuperset(map(_canonical, sp.And.make_args(a)))]:
         raise ProofError(
             f"{name} rests on assumptions that are not in the model: {'; '.join(map(str, extra))}."
         )
@@ -188,10 +190,15 @@ def well_posed(
     known: Iterable[Boolean] = (),
 ) -> Question:
     """Refuse contradictory assumptions, and terms that may have no value."""
-    Question(grounds._facts(), timeout).require_defined([*grounds.assumptions, *suppose])
+    Question(grounds._facts(), timeout).require_defined(grounds.assumptions)
     everything = Question([*grounds._facts(), *suppose], timeout)
     everything.require_consistent()
-    everything.require_defined(claims)
+    everything.require_defined([*suppose, *claims])
+    if grounds._each_term:
+        # What is assumed of a running quantity at the end need not hold on the way.
+        running = {recurrence.symbol for recurrence in grounds._recurrences}
+        constant = [a for a in grounds.assumptions if not a.free_symbols & running]
+        Question([*constant, *grounds._each_term], timeout).require_consistent()
     return Question([*grounds._facts(), *suppose, *known], timeout)
 
 
@@ -202,51 +209,21 @@ def with_signs(step: Step, *parts: sp.Basic) -> Step:
     )
 
 
-def relations(name: str, value: Any) -> list[Boolean]:
-    for item in (items := as_list(value)):
-        if type(item).__name__ in ("bool", "bool_"):
-            raise ProofError(
-                f"{name} holds the Python value {item}, so nothing is left to check. == and != compare how "
-                "expressions are written: use sp.Eq(left, right) or sp.Ne, and sp.Integer for plain numbers."
-            )
-        if not isinstance(item, Boolean) or isinstance(item, sp.Expr):
-            raise ProofError(f"{name} must hold SymPy relations, such as x > 0 or sp.Eq(x, 1), not {item!r}.")
-    return items
-
-
-def expressions(name: str, values: Any) -> dict[sp.Symbol, sp.Expr]:
-    if isinstance(values, Mapping) and all(
-        isinstance(symbol, sp.Symbol) and isinstance(value, sp.Expr | int) and not isinstance(value, bool)
-        for symbol, value in values.items()
-    ):
-        return {symbol: sp.sympify(value) for symbol, value in values.items()}
-    raise ProofError(f"{name} must map symbols to exact SymPy expressions or integers, not {values!r}.")
-
-
-def as_list(value: Any) -> list[Any]:
-    """The items of a list, however nested, or a lone item as a list of one."""
-    if isinstance(value, Iterable) and not isinstance(value, str | Mapping | sp.Basic):
-        return [item for part in value for item in as_list(part)]
-    return [value]
-
-
-def unique(items: Iterable[Any]) -> tuple[Any, ...]:
-    return tuple(item for item in dict.fromkeys(items) if item is not sp.true)
-
-
 def _same_kind(symbol: sp.Symbol, value: sp.Expr) -> bool:
     return all(getattr(value, kind) for kind in ("is_integer", "is_even", "is_odd") if getattr(symbol, kind))
 
 
 def _canonical(relation: Boolean) -> Boolean:
-    return relation.reversed if isinstance(relation, sp.Gt | sp.Ge) else relation
+    return min(relation, relation.reversed, key=sp.default_sort_key) if relation.is_Relational else relation
 
 
 def _is_identity(claim: Boolean) -> bool:
-    """SymPy settles identities between rational functions by cancelling, far faster than a search."""
+    """SymPy settles small identities between rational functions by expanding, faster than a search."""
     if not isinstance(claim, sp.Eq):
         return False
     difference = (claim.lhs - claim.rhs).doit()
-    if difference.has(sp.Piecewise, sp.Max, sp.Min):
+    # Nothing would stop a huge expansion, whereas Z3 keeps to a time limit.
+    degree = math.prod(abs(power.exp.p) for power in difference.atoms(sp.Pow) if power.base.is_Add)
+    if degree > 16 or sp.count_ops(difference) > 150 or difference.has(sp.Piecewise, sp.Max, sp.Min):
         return False
     return sp.expand(difference.as_numer_denom()[0]) == 0

@@ -115,6 +115,8 @@ class Translation:
             case sp.Piecewise():
                 return self._piecewise(expr.args)
             case Named():
+                for argument in expr.args:  # for their requirements, which unfolding could cancel away
+                    self.number(argument)
                 return self.number(expr.body(*expr.args)) if self._unfold_names else self._helper(expr, 0)
             case Fbar():
                 return self._survival_value(expr)

@@ -51,3 +51,16 @@ def test_one_symbol_cannot_be_built_up_in_two_ways():
     falling = cr.induct(S <= 0, given=[x >= 0], over=[x], start={S: 0}, update={S: S - x})
     with pytest.raises(cr.ProofError, match="different ways"):
         cr.prove(Eq(S, 0), given=[rising, falling])
+
+
+def test_terms_cannot_be_assumed_both_positive_and_negative():
+    rising, falling = cr.induct(S >= 0, given=[x > 0], **SUM), cr.induct(S <= 0, given=[x < 0], **SUM)
+    assert "provided that $x > 0$" in rising._repr_markdown_()
+    with pytest.raises(cr.ProofError, match="contradict"):
+        cr.prove(Eq(S, 0), given=[rising, falling])
+
+
+def test_a_weak_induction_refutes_nothing():
+    weak = cr.induct(S >= -1, over=[x], start={S: 0}, update={S: S + x**2})
+    with pytest.raises(cr.ProofError, match="does not follow"):
+        cr.refute(S >= 0, given=[weak])

@@ -148,3 +148,28 @@ def test_a_name_hides_nothing_from_sympy_or_the_checker():
 def test_two_names_that_look_alike_are_not_confused():
     with pytest.raises(cr.ProofError, match="is false"):
         cr.prove(Eq(cr.define("a", x + 1), cr.define("a", x + 2)))
+
+
+def test_a_supposition_may_give_the_sign_that_another_needs():
+    assert cr.prove(x > 1, suppose=[x > 0, 1 / x < 1]).assumptions == ()
+
+
+def test_a_name_does_not_hide_a_zero_denominator_in_its_argument():
+    with pytest.raises(cr.ProofError, match="denominator y"):
+        cr.prove(Eq(cr.define("f", 1 / x, of=[x])(1 / y), y), given=[Eq(y, 0)])
+
+
+def test_the_model_may_be_written_either_way_round():
+    step = cr.prove(y > 1, given=[Eq(x, y), x > 1, z > 0])
+    assert cr.conclude("Lemma", step, model=[Eq(y, x), (x > 1) & (z > 0)]).claim == (y > 1)
+
+
+def test_what_sympy_reduced_is_not_shown_as_the_checkers_proof():
+    assert "Proved" not in cr.prove(x + 1 + 1e-20 <= x + 1)._repr_markdown_()
+
+
+def test_applying_a_step_names_what_is_wrong():
+    step = cr.prove(x**3 > 0, given=[x > 0])
+    for values, reason in [({x: -1}, "assumes x > 0"), ({y: 1}, "y is not a symbol of this step")]:
+        with pytest.raises(cr.ProofError, match=reason):
+            step.at(values)
