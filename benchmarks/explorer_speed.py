@@ -1,6 +1,6 @@
 """Time each explorer in real JupyterLab, from key press to new picture, against `interactive_output`.
 
-Run `make chromium`, then `python benchmarks/explorer_speed.py`. It exits with 1 if a ratio is under the limit.
+Run `make chromium`, then `python benchmarks/explorer_speed.py`. It exits with 1 if a ratio is too low.
 The baseline draws the same figure from the same code, at the same size, afresh for each position.
 """
 
@@ -77,7 +77,9 @@ def main() -> int:
             name = explorer.split("(")[0]
             sources = [f"from cloudrev import views\nviews.{explorer}", BASELINE.format(explorer=explorer)]
             kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-            notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)), metadata=kernel)
+            notebook = nbformat.v4.new_notebook(
+                cells=list(map(nbformat.v4.new_code_cell, sources)), metadata=kernel
+            )
             nbformat.write(notebook, Path(folder, f"{name}.ipynb"))
             with lab.notebook(f"{name}.ipynb") as page:
                 run_all(page)

@@ -17,7 +17,9 @@ def test_links_lead_to_files(page):
 
 @pytest.mark.parametrize("page", ["paper-map.md", "errata.md"])
 def test_links_name_real_sections(page):
-    links = re.findall(r"\[(\D[^]]*)\]\(\.\./notebooks/(\d\d)", (ROOT / "docs" / page).read_text(encoding="utf-8"))
+    links = re.findall(
+        r"\[(\D[^]]*)\]\(\.\./notebooks/(\d\d)", (ROOT / "docs" / page).read_text(encoding="utf-8")
+    )
     assert links
     for section, chapter in links:
         assert f"## {section}" in "\n".join(cells(chapter, "markdown")).splitlines()

@@ -55,6 +55,10 @@ def menu_for_types_above_zero(answer: Any) -> None:
 @exercise("4.2")
 def cutoff_under_a_power_law(answer: Any) -> None:
     advice = "Solve g'(η) = 0 with the whole of (η + a), and write a in terms of A and B."
+    if isinstance(answer, sp.Expr):
+        answer = answer.subs(
+            {s: sp.Symbol("A") / (1 + sp.Symbol("B")) for s in answer.free_symbols if str(s) == "a"}
+        )
     formula(
         answer, lambda A, B, k: (1 - k * A / (1 + B)) / (k - 1), advice, A=(0.1, 0.5), B=(2, 5), k=(1.5, 4)
     )

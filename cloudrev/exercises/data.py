@@ -31,9 +31,9 @@ def availability_that_protects_on_demand(answer: Any) -> None:
 def cheap_mostly_but_dear_on_average(answer: Any) -> None:
     menu = instance(answer, Menu)
     require(menu.p_G == 1 and menu.prices, "Prices are normalised: use p_G=1, and give spot levels.")
-    require(max(menu.prices) <= 10, "The price may not pass the cap of 10.")
-    cheap, mean = menu.availability(0.2), menu.payment(10)
-    require(cheap >= 0.9 - 1e-9, f"The price is at or below 0.2 for only {cheap:.1%} of the time.")
+    require(max(menu.prices) <= 4.3, f"The top price is {max(menu.prices):g}. A much lower one is enough.")
+    cheap, mean = menu.availability(0.2), menu.payment(max(menu.prices))
+    require(cheap >= 0.8 - 1e-9, f"The price is at or below 0.2 for only {cheap:.1%} of the time.")
     require(mean > 1, f"The mean price is {mean:.3g}, so the highest bid is still cheaper than on-demand.")
 
 

@@ -51,6 +51,8 @@ def number(answer: Any, expected: float, advice: str, slips: Mapping[float, str]
     value = as_number(answer)
     for slip, remark in (slips or {}).items():
         require(not math.isclose(value, slip, rel_tol=2e-3), remark)
+    if math.isclose(value, expected, rel_tol=1e-2):
+        advice = "It is close: give more digits."
     direction = "high" if value > expected else "low"
     require(math.isclose(value, expected, rel_tol=2e-3), f"{value:.4g} is too {direction}. {advice}")
 

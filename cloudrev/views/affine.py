@@ -1,7 +1,7 @@
 """How a menu divides an affine market: utility lines, segments, and revenue as an area."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +10,7 @@ from scipy import stats
 
 from ..market import AffineMarket, Menu
 from ..market.outcome import Outcome
+from .charts import add_marks
 from .explorer import Explorer, slider
 from .style import COLOURS, INK, LABELS, Picture, picture, styled
 
@@ -65,8 +66,8 @@ def service_legend(figure: Picture, *extra: object) -> None:
 
 
 @styled
-def segments(market: AffineMarket, menu: Menu) -> Picture:
-    """The utility lines of a menu, beside what each type pays."""
+def segments(market: AffineMarket, menu: Menu, marks: Mapping[str, float] | None = None) -> Picture:
+    """The utility lines of a menu, with the types in `marks` labelled, beside what each type pays."""
     outcome = market.outcome(menu)
     shares = ", ".join(f"{outcome.mass(service):.0%} {label}" for service, label in LABELS.items())
     figure, (left, right) = picture(f"Utility lines and payments by type: {shares}.", 1, 2, 3.6)
@@ -79,6 +80,9 @@ def segments(market: AffineMarket, menu: Menu) -> Picture:
     reach = max(1.1 * max(line.get_ydata()[-1] for line in left.lines), 0.3 * (high - low))
     left.set_ylim(-0.6 * reach, reach)
     _revenue_panel(right, 1.15 * max(c.payment for c in outcome.choices) or 1)(outcome)
+    payments = [c.payment for c in outcome.choices if c.service != "none"]
+    right.hlines(payments[:-1], 0, 1, color="white", linewidth=1.2)
+    add_marks(left, marks or {})
     service_legend(figure)
     return figure
 

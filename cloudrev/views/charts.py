@@ -31,9 +31,7 @@ def curves(
     ax.set(title=title, **axes)
     if marks:
         ax.margins(y=0.12)
-    for label, place in (marks or {}).items():
-        ax.axvline(place, color=INK, linewidth=0.8, linestyle=":")
-        ax.annotate(label, (place, 1), (4, -2), ax.get_xaxis_transform(), "offset points", va="top")
+    add_marks(ax, marks or {})
     _finish(ax, len(series))
     return figure
 
@@ -89,6 +87,12 @@ def histograms(
     if len(groups) > 1:
         figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=len(groups))
     return figure
+
+
+def add_marks(ax: Axes, marks: Mapping[str, float]) -> None:
+    for label, place in marks.items():
+        ax.axvline(place, color=INK, linewidth=0.8, linestyle=":")
+        ax.annotate(label, (place, 1), (4, -2), ax.get_xaxis_transform(), "offset points", va="top")
 
 
 def _colours(labels: list[str], skip: int = 0) -> list[str]:

@@ -1,6 +1,7 @@
 """A menu as a convex curve over w = v + κ, with each discrete type as a point."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -27,11 +28,14 @@ def _panels(
     points = left.scatter(np.zeros(types), np.zeros(types), s=90, edgecolors="white", zorder=3, animated=True)
     left.set(xlim=(0, w_top), ylim=(-0.04 * kappa_top, kappa_top), xlabel="w = v + κ", ylabel="κ")
     left.set_title("A type buys if the curve reaches it")
-    names = [str(i + 1) for i in range(types)]
-    values = right.bar(names, 0, fill=False, edgecolor=INK, linestyle=":", zorder=2, animated=True)
-    payments = right.bar(names, 0, animated=True)
-    right.set(ylim=(0, v_top), xlabel="type", title="Payment, within value v")
-    right.invert_xaxis()
+    nothing = np.zeros(types)
+    values = right.bar(nothing, 0, fill=False, edgecolor=INK, linewidth=0.8, zorder=2, animated=True)
+    payments = right.bar(nothing, 0, animated=True)
+    look: dict[str, Any] = {"ha": "center", "va": "bottom", "animated": True, "in_layout": False}
+    names = [[ax.text(0, 0, str(i + 1), **look) for ax in (left, right)] for i in range(types)]
+    right.set(
+        xlim=(0, 1.02), ylim=(0, v_top), xlabel="share of customers", title="Payment, and value (outline)"
+    )
     service_legend(figure, curve, kinks)
 
     def show(outcome: Outcome) -> None:
@@ -44,9 +48,13 @@ def _panels(
         kinks.set_data(np.repeat(levels, 3), np.tile([-kappa_top, kappa_top, np.nan], levels.size))
         points.set_offsets([(sum(c.who), c.who[1]) for c in outcome.choices])
         points.set_facecolor([COLOURS[c.service] for c in outcome.choices])
-        for choice, value, payment in zip(outcome.choices, values, payments, strict=True):
-            value.set_height(choice.who[0])
-            payment.set(height=choice.payment, color=COLOURS[choice.service])
+        widths = np.array([c.mass for c in outcome.choices]) / sum(c.mass for c in outcome.choices)
+        for i, (choice, start) in enumerate(zip(outcome.choices, 1 - widths.cumsum(), strict=True)):
+            v, kappa = choice.who
+            values[i].set_bounds(start, 0, widths[i], v)
+            payments[i].set(bounds=(start, 0, widths[i], choice.payment), color=COLOURS[choice.service])
+            names[i][0].set_position((v + kappa - 0.02 * w_top, kappa + 0.03 * kappa_top))
+            names[i][1].set_position((start + widths[i] / 2, v))
 
     return figure, show
 
@@ -67,7 +75,7 @@ def types_explorer(exponent: float = 0.5) -> Explorer:
     kappa = np.array([8, 4, 2, 1])
 
     def scene() -> tuple[Picture, Callable[..., str]]:
-        figure, show = _panels(kappa.size, 13, 9, 4.3)
+        figure, show = _panels(kappa.size, 13, 10, 4.5)
 
         def update(exponent: float, crowd: float) -> str:
             market = DiscreteMarket(

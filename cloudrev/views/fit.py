@@ -90,7 +90,7 @@ def fit_explorer(history: pd.DataFrame) -> Explorer:
             yscale="log",
             ylim=(0.05, 200),
             xlabel="η over the highest type",
-            title="The implied market",
+            title="Implied market, log scale",
         )
         right.set_yticks([0.1, 1, 10, 100], ["0.1", "1", "10", "100"])
         handles, names = left.get_legend_handles_labels()

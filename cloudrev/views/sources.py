@@ -19,7 +19,8 @@ def course_prices(name: str) -> pd.DataFrame:
         note = (
             f'<div class="alert alert-danger">\n\n**These prices are simulated.** '
             f"They stand in for {name}, and say nothing about AWS. "
-            "Where the text speaks of the real prices, it does not describe the outputs below."
+            "Every figure that the text quotes, and all that it says of AWS, is about the real prices "
+            "and not about the outputs below."
             f"\n\n<small>{html.escape(str(reason))}</small>\n\n</div>"
         )
     display({"text/markdown": note, "text/plain": note}, raw=True)

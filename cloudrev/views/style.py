@@ -16,6 +16,7 @@ COLOURS = {"guaranteed": "#0072B2", "spot": "#E69F00", "none": "#999999"}
 LABELS = {"guaranteed": "guaranteed", "spot": "spot", "none": "no purchase"}
 INK, GREEN, PURPLE, RED = "#222222", "#009E73", "#CC79A7", "#D55E00"
 OTHER_COLOURS = [INK, GREEN, PURPLE, RED, "#56B4E9"]
+ACCOUNTS = {"revenue": GREEN, "consumer surplus": PURPLE, "welfare": INK}
 
 WIDTH = 8.4  # inches. At 100 pixels each, this fits a 1,280-pixel window beside JupyterLab's file browser.
 
@@ -81,7 +82,6 @@ def image_bundle(png: bytes, alt: str, inches: float) -> tuple[dict[str, Any], d
 
 
 def colour_of(label: str) -> str | None:
-    """A series whose label starts with the name of a service has that service's colour."""
-    return next(
-        (COLOURS[service] for service, name in LABELS.items() if label.lower().startswith(name)), None
-    )
+    """A series whose label starts with the name of a service, or of an account, always has its colour."""
+    named = {LABELS[service]: colour for service, colour in COLOURS.items()} | ACCOUNTS
+    return next((colour for name, colour in named.items() if label.lower().startswith(name)), None)

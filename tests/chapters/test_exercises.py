@@ -46,7 +46,7 @@ WRONG = {
     "8.3": ("market", "still in Model 3"),
     "9.1": ("1.65", "mean of the rows"),
     "9.2": ("(1 - p_L) / (p_H - p_L)", "never interrupted"),
-    "9.3": ("cr.Menu(1, [5, 0.2], [0.1, 0.9])", "still cheaper"),
+    "9.3": ("cr.Menu(1, [4, 0.2], [0.2, 0.8])", "still cheaper"),
     "10.1": ("0.34", "nearer level"),
     "10.2": ("1 - p_L", "best cut-off"),
     "10.3": ("cr.Menu(1, [10, 0.2], [0.2, 0.8])", "distance is only 0"),

@@ -111,6 +111,8 @@ def test_discrete_types():
         v = 4 * (kappa / 8) ** at["exponent"]
         best = cr.DiscreteMarket(v, kappa, at["crowd"] ** np.arange(4)).optimum()
         assert [bar.get_height() for bar in right.patches] == approx([*v, *(c.payment for c in best.choices)])
+        area = sum(bar.get_width() * bar.get_height() for bar in right.patches[4:])
+        assert area == approx(best.revenue / sum(c.mass for c in best.choices))
         surplus = np.maximum(np.interp(v + kappa, *left.lines[0].get_data()) - kappa, 0)
         assert surplus == approx([c.surplus / c.mass for c in best.choices], abs=0.01)
 
