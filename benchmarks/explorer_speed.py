@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from browser.jupyterlab_driver import jupyterlab, run_all, settle  # noqa: E402
 
 LIMIT = 5
-PRESSES = 9
+KEYS = ["ArrowRight"] * 7 + ["ArrowLeft"] * 7 + ["ArrowRight"] * 7
 EXPLORERS = [
     "capacity_explorer()",
     "bid_explorer()",
@@ -59,13 +59,13 @@ START_CLOCK = """box => {
 }"""
 
 
-def milliseconds(page: Any, box: Any) -> float:
+def milliseconds(page: Any, box: Any, key: str) -> float:
     box.scroll_into_view_if_needed()
     slider = box.locator(".noUi-handle").first
     slider.focus()
     settle(page)
     box.evaluate(START_CLOCK)
-    page.keyboard.press("ArrowRight")
+    page.keyboard.press(key)
     return page.evaluate("window.elapsed")
 
 
@@ -84,7 +84,7 @@ def main() -> int:
             with lab.notebook(f"{name}.ipynb") as page:
                 run_all(page)
                 boxes = [page.locator(".widget-vbox").nth(i) for i in (0, 1)]
-                times = [[milliseconds(page, box) for box in boxes] for _ in range(PRESSES)]
+                times = [[milliseconds(page, box, key) for box in boxes] for key in KEYS]
             ours, baseline = map(statistics.median, zip(*times, strict=True))
             ratios.append(baseline / ours)
             print(f"{name:20}{baseline:17.0f} ms{ours:9.0f} ms{ratios[-1]:8.1f}")

@@ -10,11 +10,16 @@ x_j = share_j · w_j, what level j adds to the bill of those who bid that high. 
 the size of v, which keeps the program well scaled even when κ is far larger than v.
 """
 
+import warnings
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from .distribution import Array
 from .menu import Menu, menu_from_levels
+
+# On programs this small, presolving and the opening heuristic take longer than the search itself.
+SEARCH = {"mip_rel_gap": 0, "presolve": False, "mip_heuristic_run_feasibility_jump": False}
 
 
 def best_menu(v: Array, kappa: Array, weights: Array) -> Menu:
@@ -50,18 +55,22 @@ def _best_buyers(v: Array, w: Array, weights: Array) -> Array:
         (np.c_[cost / v[:, None], zero, np.diag(worst_cost / v - 1)], worst_cost / v),
         (np.c_[-bill / v[:, None], one, zero], 0.0),
         (np.c_[np.zeros((n, m)), one, -one], 0.0),
-        (np.r_[1 / levels, np.zeros(2 * n)], 1.0),
-        (np.r_[np.ones(m), np.zeros(2 * n)], 1.0),
+        (np.c_[[1 / levels], np.zeros((1, 2 * n))], 1.0),
+        (np.c_[np.ones((1, m)), np.zeros((1, 2 * n))], 1.0),
         (np.c_[np.zeros((i.size, m + n)), one[i] - one[k]], 0.0),
     ]
-    result = milp(
-        # HiGHS stops within 1e-6 of the optimum in absolute terms, hence the large unit.
-        c=-1e4 * np.r_[np.zeros(m), weights * v, np.zeros(n)],
-        constraints=[LinearConstraint(matrix, ub=bound) for matrix, bound in rows if matrix.size],
-        integrality=np.r_[np.zeros(m + n), np.ones(n)],
-        bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0},
-    )
+    bounds = np.concatenate([np.broadcast_to(bound, len(matrix)) for matrix, bound in rows])
+    with warnings.catch_warnings():
+        # SciPy passes options that it does not know on to HiGHS, and warns that it has done so.
+        warnings.filterwarnings("ignore", "Unrecognized options")
+        result = milp(
+            # HiGHS stops within 1e-6 of the optimum in absolute terms, hence the large unit.
+            c=-1e4 * np.r_[np.zeros(m), weights * v, np.zeros(n)],
+            constraints=LinearConstraint(np.vstack([matrix for matrix, _ in rows]), ub=bounds),
+            integrality=np.r_[np.zeros(m + n), np.ones(n)],
+            bounds=Bounds(0, 1),
+            options=dict(SEARCH),
+        )
     if not result.success:
         raise RuntimeError(f"HiGHS could not solve this market: {result.message}")
     return result.x[m + n :] > 0.5

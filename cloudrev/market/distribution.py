@@ -25,6 +25,7 @@ class TypeDistribution:
     """A continuous SciPy distribution on [0, ∞), of the classic or the new (`scipy.stats.Normal`) kind."""
 
     def __init__(self, types: Any) -> None:
+        self._best_cutoffs: dict[float, float] = {}
         try:
             self.low, self.high = map(float, types.support())
             self._sf: Callable[..., Any] = types.sf if hasattr(types, "sf") else types.ccdf
@@ -67,6 +68,11 @@ class TypeDistribution:
 
     def best_cutoff(self, shift: float) -> float:
         """The η at which (η + shift)·F̄(η) has its global maximum; the lowest type if that ties."""
+        if shift not in self._best_cutoffs:
+            self._best_cutoffs[shift] = self._search(shift)
+        return self._best_cutoffs[shift]
+
+    def _search(self, shift: float) -> float:
         eta, tail = self._knots
         gain = (eta + shift) * tail
         first_best = np.argmax(gain >= gain.max() * (1 - TIE))

@@ -9,11 +9,11 @@ from .explorer import Explorer, slider, stepper
 from .style import COLOURS, Picture, picture
 
 CAPACITIES = [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000]
-HOURS = 48
+HOURS = 36
 
 
 def _scene() -> tuple[Picture, Callable[..., str]]:
-    figure, (left, right) = picture("Simulated spare capacity and clearing price over two days.", 1, 2, 3.2)
+    figure, (left, right) = picture("Simulated spare capacity and clearing price over 36 hours.", 1, 2, 3.2)
     (spare,) = left.plot([], [], color=COLOURS["guaranteed"], linewidth=1.5, animated=True)
     (price,) = right.plot([], [], color=COLOURS["spot"], linewidth=1.5, animated=True)
     left.set(title="Spare capacity (simulated)", ylabel="left by guaranteed customers")

@@ -6,18 +6,16 @@ position only once the kernel is idle, so frames never queue and the last positi
 """
 
 import html
-import io
-import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
 import ipywidgets as widgets
-from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
-from .style import INK, Picture, image_bundle, styled
+from .frames import captioned, quick_png
+from .style import Picture, image_bundle, styled
 
 # A scene draws its figure and returns it with a function that moves the animated artists to the
 # controls' values, and says in a sentence what they now show.
@@ -102,9 +100,7 @@ class Explorer:
         if Path(path).exists() and not overwrite:
             raise FileExistsError(f"{path} exists. Choose another name, or pass overwrite=True.")
         positions = _positions(self._controls[self._play])
-        frames = [
-            _captioned(*self._frame({**self._values(), self._play: position})) for position in positions
-        ]
+        frames = [captioned(*self._frame({**self._values(), self._play: position})) for position in positions]
         self._redraw()
         pauses = [1000, *[PLAY_INTERVAL] * (len(frames) - 2), 1500]
         frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
@@ -144,33 +140,17 @@ class Explorer:
 
     def _redraw(self) -> None:
         frame, self.sentence = self._frame(self._values())
-        self._image.value = _png(frame, compress_level=1)
+        self._image.value = quick_png(frame)
         text = html.escape(self.sentence)
         self._caption.value = f'<div role="status" style="font-size:16px; line-height:24px">{text}</div>'
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        still = _captioned(*self._frame(self._values()), "A still picture. Run this cell for the controls.")
+        still = captioned(*self._frame(self._values()), "A still picture. Run this cell for the controls.")
         data, metadata = image_bundle(
-            _png(still), f"{self.figure.alt} {self.sentence}", self.figure.get_figwidth()
+            quick_png(still), f"{self.figure.alt} {self.sentence}", self.figure.get_figwidth()
         )
         return {**self._widget._repr_mimebundle_(), **data}, metadata
 
 
 def _positions(control: Any) -> list[Any]:
     return [option[1] if isinstance(option, tuple) else option for option in control.options]
-
-
-def _png(image: Image.Image, **options: Any) -> bytes:
-    file = io.BytesIO()
-    image.save(file, "PNG", **options)
-    return file.getvalue()
-
-
-def _captioned(frame: Image.Image, sentence: str, footnote: str = "") -> Image.Image:
-    font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 15)
-    page = Image.new("RGB", (frame.width, frame.height + (80 if footnote else 54)), "white")
-    page.paste(frame)
-    pen = ImageDraw.Draw(page)
-    pen.text((14, frame.height + 6), textwrap.fill(sentence, 100), INK, font, spacing=6)
-    pen.text((14, frame.height + 54), footnote, "#666666", font)
-    return page

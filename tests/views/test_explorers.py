@@ -50,7 +50,7 @@ def area(step_patch):
 def test_capacity():
     explorer = views.capacity_explorer()
     for at in corners(explorer):
-        run = simulate_capacity(at["capacity"], load=at["load"], hours=48)
+        run = simulate_capacity(at["capacity"], load=at["load"], hours=36)
         spare, price = (ax.lines[0].get_ydata() for ax in explorer.figure.axes)
         assert (spare * at["capacity"], price) == (approx(run.spare), approx(run.price))
 

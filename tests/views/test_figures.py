@@ -29,7 +29,7 @@ def test_revenue_is_the_area_for_an_unbounded_distribution():
 
 def test_the_papers_menu_passes_through_its_three_types():
     market = cr.DiscreteMarket([4, 2, 1], [16, 4, 1])
-    curve, bends = views.menu_curve(market, market.optimum().menu).axes[0].lines
+    curve, bends, *_ = views.menu_curve(market, market.optimum().menu).axes[0].lines
     assert np.interp([20, 6, 2], *curve.get_data()) == approx([16, 4, 1], abs=0.01)
     assert np.unique(bends.get_xdata()) == approx([2 / 3, 6, 20])
 
