@@ -1,11 +1,13 @@
 PYTHON ?= python3
 TIMEOUT ?= 30
 BIN := .venv/bin
+# In a container the user is often root, for whom JupyterLab does not start unless told to.
+AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 
 .PHONY: lab notebooks book assignments grade formgrader lint test test-browser test-delivery chromium new-venv
 
 lab: .venv/.has-test
-	$(BIN)/jupyter-lab notebooks/00_start_here.ipynb
+	$(BIN)/jupyter-lab $(AS_ROOT) notebooks/00_start_here.ipynb
 
 notebooks: .venv/.has-test
 	$(BIN)/python scripts/store_outputs.py

@@ -22,6 +22,9 @@ def open_lab(dir: Path) -> None:
     os.chdir(dir)
     if sys.platform == "win32":
         sys.exit(subprocess.call(command))
+    if os.geteuid() == 0:
+        # In a container the user is often root, for whom JupyterLab does not start unless told to.
+        command.append("--allow-root")
     # JupyterLab takes over this process, so that Ctrl-C and the exit status are its own.
     os.execv(sys.executable, command)
 
