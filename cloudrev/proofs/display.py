@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
 
+from .latex import latex
 from .notation import Fbar, Named
 
 
@@ -16,38 +16,9 @@ class Shown(NamedTuple):
     statement: str = ""  # the claim alone, for a conclusion to repeat
 
 
-class _Printer(LatexPrinter):
-    """Writes logic in words, and sums with their positive terms first."""
-
-    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
-        return sorted(super()._as_ordered_terms(expr, order), key=lambda t: t.could_extract_minus_sign())
-
-    def _joined(self, word: str, expr: sp.Basic) -> str:
-        parts = sorted(expr.args, key=sp.default_sort_key) if expr.func is not sp.Implies else expr.args
-        return word.join(
-            self._print(part) if part.is_Relational else rf"\left({self._print(part)}\right)"
-            for part in parts
-        )
-
-    def _print_And(self, expr: sp.And) -> str:
-        return self._joined(r"\ \text{ and }\ ", expr)
-
-    def _print_Or(self, expr: sp.Or) -> str:
-        return self._joined(r"\ \text{ or }\ ", expr)
-
-    def _print_Implies(self, expr: sp.Implies) -> str:
-        return self._joined(r" \implies ", expr)
-
-    def _print_Equivalent(self, expr: sp.Equivalent, char: str | None = None) -> str:
-        return self._joined(r" \iff ", expr)
-
-
-def _latex(expr: sp.Basic) -> str:
-    return _Printer().doprint(expr).replace("_{min}", r"_{\min}").replace("_{max}", r"_{\max}")
-
-
 def _inline(relations: Iterable[sp.Basic]) -> str:
-    return "; &nbsp;".join(f"${_latex(relation)}$" for relation in relations)
+    # Braces keep a line from breaking inside a short relation.
+    return "; &nbsp;".join(f"${{{tex}}}$" if len(tex) < 150 else f"${tex}$" for tex in map(latex, relations))
 
 
 def _lines(lines: Sequence[str]) -> str:
@@ -58,8 +29,8 @@ def _lines(lines: Sequence[str]) -> str:
 
 def _statement(claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic] = ()) -> str:
     reduced = r"\text{true, by SymPy's own rules}"
-    body = _lines([reduced if claim is sp.true else _latex(claim) for claim in claims])
-    return f"If {' and '.join(f'${_latex(s)}$' for s in suppose)}, then\n\n{body}" if suppose else body
+    body = _lines([reduced if claim is sp.true else latex(claim) for claim in claims])
+    return f"If {' and '.join(f'${latex(s)}$' for s in suppose)}, then\n\n{body}" if suppose else body
 
 
 def _text(label: str, claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic] = ()) -> str:
@@ -72,8 +43,9 @@ def _quote(*paragraphs: str) -> str:
 
 
 def _box(kind: str, *paragraphs: str) -> str:
-    # JupyterLab's own warning box is orange on orange, which is hard to read.
-    style = ' style="color: #222222; background-color: #fff3e0"' if kind == "warning" else ""
+    # JupyterLab's own boxes put a colour on a tint of itself, which is hard to read.
+    tint = {"warning": "#fff3e0", "success": "#e8f5e9", "danger": "#ffebee"}[kind]
+    style = f' style="color: #222222; background-color: {tint}"'
     return "\n\n".join([f'<div class="alert alert-{kind}"{style}>', *filter(None, paragraphs), "</div>"])
 
 
@@ -98,7 +70,7 @@ def inducted(
 ) -> Shown:
     statement = _statement(claims)
     start = _inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in recurrences)
-    update = _lines([rf"{_latex(symbol)} \to {_latex(value)}" for symbol, _, value in recurrences])
+    update = _lines([rf"{latex(symbol)} \to {latex(value)}" for symbol, _, value in recurrences])
     term = f"one more term, provided that {_inline(each_term)}" if each_term else "one more term"
     checked = _quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {term}:", update)
     principle = _box(

@@ -5,6 +5,8 @@ from typing import Any
 
 import sympy as sp
 
+from .latex import latex
+
 
 class Fbar(sp.Function):
     """The survival function of an arbitrary distribution of types: the share at or above its argument.
@@ -48,6 +50,9 @@ class Named(sp.Function):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         written = self._written(printer, r"{\left(", r"\right)}")
+        name = type(self).__name__
+        if len(name) > 1 and name.isalpha() and written.startswith(name):
+            written = rf"\operatorname{{{name}}}{written.removeprefix(name)}"
         return f"{{{written}}}^{{{exp}}}" if exp else written
 
     @classmethod
@@ -73,7 +78,7 @@ class Definition:
         return sp.Eq(self._function(*body.variables), body.expr, evaluate=False)
 
     def _repr_latex_(self) -> str:
-        return self._equation()._repr_latex_()
+        return rf"$\displaystyle {latex(self._equation())}$"
 
     def __repr__(self) -> str:
         return f"{self._equation().lhs} = {self._equation().rhs}"

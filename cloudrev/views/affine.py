@@ -116,8 +116,8 @@ def menu_explorer() -> Explorer:
         return figure, update
 
     controls = {
-        "p_G": slider("guaranteed price p<sub>G</sub>", 0.9, 0, 1.5, 0.01),
-        "p_L": slider("low spot price p<sub>L</sub>", 0.62, 0, 1.5, 0.01),
+        "p_G": slider("guaranteed price", 0.9, 0, 1.5, 0.01),
+        "p_L": slider("low spot price", 0.62, 0, 1.5, 0.01),
         "pi": slider("availability π", 0.9, 0.01, 0.99, 0.01),
     }
     return Explorer(scene, controls)

@@ -56,7 +56,9 @@ def _scene() -> tuple[Picture, Callable[..., str]]:
     gains = right.bar(["provider", "customers", "total"], 0, color=[GREEN, PURPLE, INK], animated=True)
     right.axhline(0, color=COLOURS["none"], linewidth=1)
     right.set(ylim=(-0.6, 0.6), title="Who gains")
-    right.tick_params(axis="x", labelrotation=30, pad=0)
+    right.set_xticks(
+        range(3), ["provider", "customers", "total"], rotation=35, ha="right", rotation_mode="anchor"
+    )
     for ax in (middle, right):
         ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     service_legend(figure, before, peak)
@@ -92,6 +94,6 @@ def damage_explorer() -> Explorer:
         "availability": stepper("availability π", 0.9, [(f"{pi:.0%}", pi) for pi in AVAILABILITIES]),
         "types": dropdown("types", "uniform", list(TYPES)),
         "A": slider("base value A", 0.5, 0.1, 2, 0.05),
-        "B": slider("outage cost B", 3, 0.5, 9, 0.25),
+        "B": slider("fragility B", 3, 0.5, 9, 0.25),
     }
     return Explorer(_scene, controls, play="availability")

@@ -32,7 +32,7 @@ def _panels(
     values = right.bar(nothing, 0, fill=False, edgecolor=INK, linewidth=0.8, zorder=2, animated=True)
     payments = right.bar(nothing, 0, animated=True)
     # Digits as markers, which are several times quicker to redraw than text.
-    look: dict[str, Any] = {"color": INK, "markersize": 11, "markeredgewidth": 0, "animated": True}
+    look: dict[str, Any] = {"color": INK, "markersize": 9, "markeredgewidth": 0, "animated": True}
     names = [[ax.plot([], [], marker=f"${i + 1}$", **look)[0] for ax in (left, right)] for i in range(types)]
     right.set(
         xlim=(0, 1.02), ylim=(0, v_top), xlabel="share of customers", title="Payment, and value (outline)"
@@ -55,7 +55,7 @@ def _panels(
             values[i].set_bounds(start, 0, widths[i], v)
             payments[i].set(bounds=(start, 0, widths[i], choice.payment), color=COLOURS[choice.service])
             names[i][0].set_data([v + kappa - 0.025 * w_top], [kappa + 0.07 * kappa_top])
-            names[i][1].set_data([start + widths[i] / 2], [v + 0.04 * v_top])
+            names[i][1].set_data([start + widths[i] / 2], [v + 0.05 * v_top])
 
     return figure, show
 

@@ -41,7 +41,6 @@ def _look(label: str) -> dict[str, Any]:
     style = {"description_width": "135px"}
     return {
         "description": label,
-        "description_allow_html": True,
         "style": style,
         "layout": {"width": "400px"},
     }

@@ -134,8 +134,8 @@ def fit_explorer(history: pd.DataFrame) -> Explorer:
     options = [(", ".join(key[: 2 + (systems > 1)]), key) for key in keys]
     controls = {
         "product": dropdown("product", keys[int(table["distance"].to_numpy().argmax())], options),
-        "pi": slider("share at p<sub>L</sub>, π", 0.6, 0.01, 0.99, 0.01),
-        "p_L": slider("low price p<sub>L</sub>", 0.6, 0, 2, 0.01),
-        "p_H": slider("high price p<sub>H</sub>", top / 2, 0, top, 0.05),
+        "pi": slider("time at low price π", 0.6, 0.01, 0.99, 0.01),
+        "p_L": slider("low price", 0.6, 0, 2, 0.01),
+        "p_H": slider("high price", top / 2, 0, top, 0.05),
     }
     return Explorer(scene, controls)

@@ -28,6 +28,8 @@ STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.prop_cycle": cycler(color=OTHER_COLOURS),
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.06,
     "legend.frameon": False,
     "legend.fontsize": 11,
     "lines.linewidth": 2.2,

@@ -12,7 +12,7 @@ def test_a_sum_of_bounded_terms():
     step = cr.induct(S <= T * M, given=[x <= M, M > 0], **SUM)
     assert step.assumptions == (M > 0,)
     shown = cr.conclude("Bound", step, model=[x <= M, M > 0])._repr_markdown_()
-    assert r"every term:** $x \leq M$" in shown and "principle of induction" in shown
+    assert r"every term:** ${x \leq M}$" in shown and "principle of induction" in shown
     with pytest.raises(cr.ProofError, match="not in the model: x <= M"):
         cr.conclude("Bound", step, model=[M > 0])
 
@@ -55,7 +55,7 @@ def test_one_symbol_cannot_be_built_up_in_two_ways():
 
 def test_terms_cannot_be_assumed_both_positive_and_negative():
     rising, falling = cr.induct(S >= 0, given=[x > 0], **SUM), cr.induct(S <= 0, given=[x < 0], **SUM)
-    assert "provided that $x > 0$" in rising._repr_markdown_()
+    assert "provided that ${x > 0}$" in rising._repr_markdown_()
     with pytest.raises(cr.ProofError, match="contradict"):
         cr.prove(Eq(S, 0), given=[rising, falling])
 

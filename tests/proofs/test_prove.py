@@ -120,7 +120,7 @@ def test_a_conclusion_lists_what_it_rests_on_and_refuses_anything_else():
     cited = cr.cite(y <= x, because="A maximum exists.")
     step = cr.prove(y < 1, given=[cited, x < 1])
     shown = cr.conclude("Lemma", step, model=[sp.Gt(1, x)])._repr_markdown_()
-    assert "$x < 1$" in shown and "A maximum exists." in shown
+    assert "{x < 1}" in shown and "A maximum exists." in shown
     assert "Cited, not checked" in cited._repr_markdown_() and "Proved" not in cited._repr_markdown_()
     with pytest.raises(cr.ProofError, match="not in the model: x < 1"):
         cr.conclude("Lemma", step, model=[x < 2])
