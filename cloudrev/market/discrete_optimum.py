@@ -51,7 +51,7 @@ def _best_buyers(v: Array, w: Array, weights: Array) -> Array:
     worst_cost = np.minimum(w, 1.0)
     # Cost is concave and rises with w, so whenever type i buys, so does each type k marked here.
     i, k = np.nonzero(np.where(w >= w[:, None], v / w >= (v / w)[:, None], v >= v[:, None]) & (one == 0))
-    rows = [
+    rows: list[tuple[Array, Array | float]] = [
         (np.c_[cost / v[:, None], zero, np.diag(worst_cost / v - 1)], worst_cost / v),
         (np.c_[-bill / v[:, None], one, zero], 0.0),
         (np.c_[np.zeros((n, m)), one, -one], 0.0),
