@@ -52,11 +52,13 @@ def test_a_file_in_place_of_the_folder_is_left_alone(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no exec")
-def test_jupyterlab_starts_on_the_first_chapter_with_this_python(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("user", "options"), [(1000, []), (0, ["--allow-root"])])
+def test_jupyterlab_starts_on_the_first_chapter_with_this_python(tmp_path, monkeypatch, user, options):
     launches = []
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "geteuid", lambda: user)
     monkeypatch.setattr(os, "execv", lambda program, command: launches.append((program, command)))
     course.open_lab(tmp_path / "course")
     [(program, command)] = launches
-    assert program == sys.executable and command[-3:-1] == ["-m", "jupyterlab"]
-    assert (tmp_path / "course" / course.FIRST_CHAPTER).samefile(command[-1])
+    assert program == sys.executable and command[2:4] == ["-m", "jupyterlab"] and command[5:] == options
+    assert (tmp_path / "course" / course.FIRST_CHAPTER).samefile(command[4])
