@@ -84,7 +84,7 @@ def types_explorer(exponent: float = 0.5) -> Explorer:
             )
             best = market.optimum()
             show(best)
-            growth = "more slowly than κ" if exponent < 1 - 1e-9 else "at least as fast as κ"
+            growth = "more slowly than κ" if exponent < 1 else "at least as fast as κ"
             if not best.menu.prices:
                 return f"Value grows {growth}. The best menu is one price, {best.menu.p_G:.2f}, and no spot."
             return (

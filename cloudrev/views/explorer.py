@@ -105,7 +105,11 @@ class Explorer:
         frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
 
     def _values(self) -> dict[str, Any]:
-        return {name: control.value for name, control in self._controls.items()}
+        values = {name: control.value for name, control in self._controls.items()}
+        # The browser's slider can report 6 as 5.999999999999999, and a bid that low would lose a level.
+        return {
+            name: round(value, 10) if isinstance(value, float) else value for name, value in values.items()
+        }
 
     def _panel(self) -> widgets.Box:
         reset = widgets.Button(description="Reset", layout={"width": "80px"})

@@ -69,6 +69,12 @@ def test_bids():
         assert right.get_ylim()[0] < utilities.min() and utilities.max() < right.get_ylim()[1]
 
 
+def test_a_sliders_rounding_error_does_not_lose_a_level():
+    explorer = views.bid_explorer()
+    explorer.set(bid=6 - 1e-15)
+    assert "runs 90% of the time" in explorer.sentence
+
+
 def test_menus():
     explorer, market = views.menu_explorer(), cr.AffineMarket(0.5, 3, stats.uniform(0, 1))
     left, right = explorer.figure.axes
