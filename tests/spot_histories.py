@@ -14,7 +14,7 @@ START = pd.Timestamp("2015-03-01", tz="UTC").as_unit("us")
 def history_of(hours, prices, on_demand=1.0, instance_type="m3.medium"):
     return pd.DataFrame(
         {
-            "time": START + pd.to_timedelta(list(hours), unit="h"),
+            "time": START + pd.to_timedelta(np.array(hours, float), unit="h"),
             "zone": "us-east-1a",
             "instance_type": instance_type,
             "os": "Linux/UNIX",
