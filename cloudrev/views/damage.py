@@ -55,7 +55,7 @@ def _scene() -> tuple[Picture, Callable[..., str]]:
     middle.set(xlim=(1, 0.3), ylim=(-0.02, 0.5), xlabel="availability π", title="Revenue gained")
     gains = right.bar(["provider", "customers", "total"], 0, color=[GREEN, PURPLE, INK], animated=True)
     right.axhline(0, color=COLOURS["none"], linewidth=1)
-    right.set(ylim=(-0.6, 0.6), title="Who gains")
+    right.set(ylim=(-0.7, 0.7), title="Who gains")
     right.set_xticks(
         range(3), ["provider", "customers", "total"], rotation=35, ha="right", rotation_mode="anchor"
     )
