@@ -58,14 +58,14 @@ def inversion_for_exponential_types(answer: Any) -> None:
 
 @exercise("10.3")
 def a_false_positive(answer: Any) -> None:
-    from ..spot import fit_two_levels  # here, so that the other chapters' checks do not wait for pandas
+    # Imported here, so that the other chapters' checks do not wait for pandas.
+    from ..spot.calibration import fit_two_levels, fits_model
 
     menu = instance(answer, Menu)
     require(menu.prices and max(menu.prices) <= 10, "Give spot levels, none of them above the cap of 10.")
     fit = fit_two_levels(menu.prices, menu.shares)
-    passes = fit.p_L < 1 < fit.p_H and fit.pi * fit.p_L + (1 - fit.pi) * fit.p_H > 1
     require(
-        passes,
+        fits_model(fit.p_L, fit.p_H, fit.pi),
         f"The fit has p_L = {fit.p_L:.3g}, p_H = {fit.p_H:.3g} and π = {fit.pi:.3g}, and fails the test.",
     )
     require(fit.distance >= 1, f"The fit passes the test, but its distance is only {fit.distance:.3g}.")

@@ -1,6 +1,7 @@
 """The calibration of the paper's §6.2: the nearest two-level price, and the market that it implies."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,16 +56,22 @@ def calibrate(history: pd.DataFrame) -> pd.DataFrame:
     note = table.pop("note")
     p_L, p_H, pi = (table[name].to_numpy() for name in ("p_L", "p_H", "pi"))
     two_levels = pi < 1
-    A = np.where(two_levels, p_L, np.nan)
-    B = pi / np.where(two_levels, 1 - pi, np.nan)
     return table.assign(
-        A=A,
-        B=B,
-        eta_max=2 * (1 - A) + A / (1 + B),
-        eta_H=1 - A,
-        fits_model=(p_L < 1) & (p_H > 1) & (pi * p_L + (1 - pi) * p_H > 1 + TIE),
+        **implied_market(np.where(two_levels, p_L, np.nan), np.where(two_levels, pi, np.nan)),
+        fits_model=fits_model(p_L, p_H, pi),
         note=note.mask((note == "") & ~two_levels, "constant price until the last record"),
     )
+
+
+def implied_market(p_L: Any, pi: Any) -> dict[str, Any]:
+    """The market with uniform types whose best menu has this low price and share. Numbers or arrays."""
+    A, B = p_L, pi / (1 - pi)
+    return {"A": A, "B": B, "eta_max": 2 * (1 - A) + A / (1 + B), "eta_H": 1 - A}
+
+
+def fits_model(p_L: Any, p_H: Any, pi: Any) -> Any:
+    """Whether on-demand lies between the levels, and costs less than the top bid. Numbers or arrays."""
+    return (p_L < 1) & (p_H > 1) & (pi * p_L + (1 - pi) * p_H > 1 + TIE)
 
 
 def _vector(name: str, values: ArrayLike) -> np.ndarray:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from scipy.stats import wasserstein_distance
 
 from ..spot import calibrate, fit_two_levels, occupancy
-from ..spot.calibration import TwoLevelFit
+from ..spot.calibration import TwoLevelFit, implied_market
 from .explorer import Explorer, dropdown, slider
 from .sources import product_name, source
 from .style import COLOURS, GREEN, INK, PURPLE, Picture, picture, styled
@@ -108,7 +108,7 @@ def fit_explorer(history: pd.DataFrame) -> Explorer:
                 line.set_visible(exists)
             if not exists:
                 return "Yours implies no market: that needs a low price between 0 and 1."
-            A, B, eta_max = p_L, pi / (1 - pi), 2 * (1 - p_L) + p_L * (1 - pi)
+            A, B, eta_max, _ = implied_market(p_L, pi).values()
             for line, y in zip(
                 lines[style], [A + eta_max * percentile, B * eta_max * percentile], strict=True
             ):
