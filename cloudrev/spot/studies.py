@@ -10,9 +10,9 @@ import pandas as pd
 from ..market import Menu
 from ..market.arguments import number
 from .calibration import fit_two_levels
-from .history import PRODUCT, microseconds, tidy
+from .history import PRODUCT, microseconds, product_bounds, tidy
 from .statistics import occupancy
-from .traces import MICROSECONDS_PER_HOUR
+from .traces import MICROSECONDS_PER_HOUR, normalise
 
 
 def stay_prices(history: pd.DataFrame, stays: Mapping[str, float]) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def running_averages(history: pd.DataFrame, hours: float) -> pd.DataFrame:
     ends = days.as_unit("us").asi8 / MICROSECONDS_PER_HOUR
     columns = {}
     for labels, trace in _products(history):
-        at_end, at_start = (np.interp(t, *_running_bill(trace), np.nan, np.nan) for t in (ends, ends - hours))
+        at_end, at_start = np.interp([ends, ends - hours], *_running_bill(trace), np.nan, np.nan)
         columns[" ".join(labels)] = (at_end - at_start) / hours
     return pd.DataFrame(columns, index=days)
 
@@ -75,7 +75,8 @@ def _products(history: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame]]:
 
 
 def _steps(trace: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    return microseconds(trace) / MICROSECONDS_PER_HOUR, (trace["price"] / trace["on_demand"]).to_numpy()
+    prices = normalise(trace["price"].to_numpy(), trace["on_demand"].to_numpy(), product_bounds(trace))
+    return microseconds(trace) / MICROSECONDS_PER_HOUR, prices
 
 
 def _running_bill(trace: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -25,6 +25,11 @@ def test_stays_match_an_hour_by_hour_count():
     assert np.isnan(paid.month)
 
 
+def test_a_gap_in_the_on_demand_price_is_filled_as_describe_fills_it():
+    gapped = TEN_DAYS.assign(on_demand=TEN_DAYS.on_demand.mask(TEN_DAYS.index == 7))
+    assert studies.stay_prices(gapped, {"hour": 1}).hour[0] == approx(HOURLY[:-1].mean())
+
+
 def test_running_averages_cover_only_whole_windows():
     averages = studies.running_averages(TEN_DAYS, 48)["z t o"]
     assert averages.iloc[:2].isna().all()
