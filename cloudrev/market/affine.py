@@ -8,7 +8,7 @@ import numpy as np
 
 from .arguments import number
 from .distribution import Array, TypeDistribution
-from .menu import NO_PURCHASE, SHARE_ROUNDING, TIE, Menu, Option, require_menu
+from .menu import NO_PURCHASE, SHARE_ROUNDING, TIE, TOP_LEVEL_MARKUP, Menu, Option, require_menu
 from .outcome import Choice, Interval, Outcome
 
 
@@ -82,7 +82,7 @@ class AffineMarket:
         # Type η_L gets nothing from spot. Type η_H is as well off with guaranteed service as without it.
         p_L = max(A + slope * eta_L / pi, 0.0)
         p_G = A + eta_H - max(slope * (eta_H - eta_L), 0.0)
-        p_H = 1.05 * (p_G - pi * p_L) / downtime
+        p_H = TOP_LEVEL_MARKUP * (p_G - pi * p_L) / downtime
         return self.outcome(Menu(p_G, prices=[p_H, p_L], shares=[downtime, pi]))
 
     def _spot_slope(self, downtime: float) -> float:

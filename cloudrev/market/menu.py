@@ -14,6 +14,9 @@ from .arguments import number, numbers, same_length
 TIE = 1e-12
 # A share such as 1 - B/(1+B) carries this much absolute error, however small the share is.
 SHARE_ROUNDING = 1e-15
+# An optimal menu's top level is raised by this factor, so that guaranteed service is strictly the cheaper
+# way to avoid interruptions, as inequality (8) of the paper asks. No one pays it, so any rise would do.
+TOP_LEVEL_MARKUP = 1.05
 
 
 class Option(NamedTuple):
@@ -99,11 +102,7 @@ def require_menu(menu: Any) -> None:
 
 
 def menu_from_levels(levels: Iterable[tuple[float, float]]) -> Menu:
-    """The menu with these (price, share) levels whose top bid is sold as guaranteed service.
-
-    The top level is then raised by 5%, so that guaranteed service is strictly the cheaper way to avoid
-    interruptions, as inequality (8) of the paper asks. No one pays that level, so any rise would do.
-    """
+    """The menu with these (price, share) levels whose top bid is sold as guaranteed service."""
     prices, shares = zip(*sorted(levels, reverse=True), strict=True)
     p_G = math.fsum(price * share for price, share in zip(prices, shares, strict=True))
-    return Menu(p_G, [1.05 * prices[0], *prices[1:]], shares) if len(prices) > 1 else Menu(p_G)
+    return Menu(p_G, [TOP_LEVEL_MARKUP * prices[0], *prices[1:]], shares) if len(prices) > 1 else Menu(p_G)
