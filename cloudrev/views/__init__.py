@@ -3,6 +3,7 @@
 from .affine import menu_explorer, segments
 from .bids import bid_explorer, price_path
 from .capacity import capacity_explorer
+from .ceiling import ceiling
 from .charts import bars, curves, histograms, scatter
 from .damage import damage_explorer
 from .discrete import menu_curve, types_explorer
@@ -14,6 +15,7 @@ __all__ = [
     "bars",
     "bid_explorer",
     "capacity_explorer",
+    "ceiling",
     "course_prices",
     "curves",
     "damage_explorer",

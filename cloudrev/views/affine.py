@@ -12,6 +12,7 @@ from ..market import AffineMarket, Menu
 from ..market.outcome import Outcome
 from .charts import add_marks
 from .explorer import Explorer, slider
+from .labels import bid_label, label_lines
 from .style import COLOURS, INK, LABELS, Picture, picture, styled
 
 
@@ -67,18 +68,25 @@ def service_legend(figure: Picture, *extra: object) -> None:
 
 @styled
 def segments(market: AffineMarket, menu: Menu, marks: Mapping[str, float] | None = None) -> Picture:
-    """The utility lines of a menu, with the types in `marks` labelled, beside what each type pays."""
+    """The utility lines of a menu, with the types in `marks` labelled, beside what each type pays.
+
+    `marks` maps a label to a type η. If several bids have a line, each is labelled with its bid.
+    """
     outcome = market.outcome(menu)
     shares = ", ".join(f"{outcome.mass(service):.0%} {label}" for service, label in LABELS.items())
-    figure, (left, right) = picture(f"Utility lines and payments by type: {shares}.", 1, 2, 3.6)
     low, high = outcome.choices[0].who[0], outcome.choices[-1].who[1]
     if high == math.inf:
         high = max(2 * outcome.choices[-1].who[0] - low, 3 * float(market.types.median()) - 2 * low)
     # The top bid is never interrupted, so its line is only worth drawing if it beats guaranteed service.
     bids = len(set(menu.prices)) - (bool(menu.prices) and menu.payment(max(menu.prices)) >= menu.p_G)
+    alt = f"Utility lines and payments by type: {shares}."
+    figure, (left, right) = picture(alt, 1, 2, 3.6, width_ratios=[1.15 if bids > 1 else 1, 1])
     utility_panel(left, (low, high), bids)(market, outcome)
     reach = max(1.1 * max(line.get_ydata()[-1] for line in left.lines), 0.3 * (high - low))
     left.set_ylim(-0.6 * reach, reach)
+    if bids > 1:
+        lines = [line for line in left.lines if line.get_color() == COLOURS["spot"]]
+        label_lines(left, dict(zip(lines, map(bid_label, sorted(set(menu.prices))), strict=False)))
     _revenue_panel(right, 1.15 * max(c.payment for c in outcome.choices) or 1)(outcome)
     payments = [c.payment for c in outcome.choices if c.service != "none"]
     right.hlines(payments[:-1], 0, 1, color="white", linewidth=1.2)

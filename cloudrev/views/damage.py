@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 from scipy import stats
 
@@ -12,6 +13,7 @@ from ..market.distribution import Array
 from ..market.outcome import Outcome
 from .affine import service_legend, utility_panel
 from .explorer import Explorer, dropdown, slider, stepper
+from .labels import SIZE
 from .style import COLOURS, GREEN, INK, PURPLE, Picture, picture
 
 TYPES = {
@@ -23,6 +25,7 @@ TYPES = {
 AVAILABILITIES = [percent / 100 for percent in range(100, 29, -1)]
 ETA = np.linspace(0, 1, 401)
 TAILS = {name: distribution.sf(ETA) for name, distribution in TYPES.items()}
+SMALLEST_SCALE = 1e-3  # Where spot gains nothing, rounding errors must not fill the panel.
 
 
 def _revenue_curve(A: float, B: float, tail: Array) -> tuple[Array, Array]:
@@ -42,9 +45,50 @@ def _setting(A: float, B: float, types: str) -> tuple[AffineMarket, Outcome, tup
     return market, market.guaranteed_only(), _revenue_curve(A, B, TAILS[types])
 
 
+def _gains(outcome: Outcome, plain: Outcome) -> list[float]:
+    """What the provider, the customers and both together gain, as shares of the revenue without spot."""
+    provider = outcome.revenue / plain.revenue - 1
+    customers = (outcome.consumer_surplus - plain.consumer_surplus) / plain.revenue
+    return [provider, customers, provider + customers]
+
+
+@lru_cache(maxsize=64)
+def _longest_bar(A: float, B: float, types: str) -> float:
+    """The bars' scale comes from the best availability, so that it holds still during Play."""
+    market, plain, _ = _setting(A, B, types)
+    return max(SMALLEST_SCALE, *map(abs, _gains(market.optimum(), plain)))
+
+
+def _signed_percent(share: float) -> str:
+    if abs(share) < 5e-5:
+        return "0%"
+    return f"{share:+.{1 if abs(share) >= 1e-3 else 2}%}".replace("-", "−")
+
+
+def _gains_panel(ax: Axes) -> Callable[[list[float], float], None]:
+    """Bars that carry their values. With no ticks, and zero in the middle, a new scale needs no new axis."""
+    bars = ax.bar(["provider", "customers", "total"], 0, color=[GREEN, PURPLE, INK], animated=True)
+    values = [ax.text(i, 0, "", ha="center", size=SIZE, weight="bold", animated=True) for i in range(3)]
+    ax.axhline(0, color=COLOURS["none"], linewidth=1)
+    ax.set(xlim=(-0.5, 2.5), ylim=(-1, 1), yticks=[], title="Who gains", xlabel="% of revenue without spot")
+    ax.tick_params(labelsize=SIZE)
+    ax.spines["left"].set_visible(False)
+
+    def show(gains: list[float], longest: float) -> None:
+        reach = 1.22 * max(longest, *map(abs, gains))
+        ax.set_ylim(-reach, reach)
+        for bar, value, gain in zip(bars, values, gains, strict=True):
+            bar.set_height(gain)
+            text = _signed_percent(gain)
+            side, edge = (-1, "top") if text.startswith("−") else (1, "bottom")
+            value.set(text=text, y=gain + 0.03 * side * reach, va=edge)
+
+    return show
+
+
 def _scene() -> tuple[Picture, Callable[..., str]]:
     alt = "Utility lines and segments; revenue against availability; the gains of provider and customers."
-    figure, (left, middle, right) = picture(alt, 1, 3, 3.5, width_ratios=[5, 5, 3.4])
+    figure, (left, middle, right) = picture(alt, 1, 3, 3.5, width_ratios=[5, 5, 5.6])
     show_utilities = utility_panel(left, (0, 1))
     (before,) = left.plot([0, 1], [0, 0], "--", color=INK, linewidth=1.2, label="without spot", animated=True)
     left.set_ylim(-0.4, 1.05)
@@ -53,14 +97,8 @@ def _scene() -> tuple[Picture, Callable[..., str]]:
     (dot,) = middle.plot([], [], "o", color=INK, markersize=9, zorder=3, animated=True)
     dot.set(clip_on=False, in_layout=False)
     middle.set(xlim=(1, 0.3), ylim=(-0.02, 0.5), xlabel="availability π", title="Revenue gained")
-    gains = right.bar(["provider", "customers", "total"], 0, color=[GREEN, PURPLE, INK], animated=True)
-    right.axhline(0, color=COLOURS["none"], linewidth=1)
-    right.set(ylim=(-0.7, 0.7), title="Who gains")
-    right.set_xticks(
-        range(3), ["provider", "customers", "total"], rotation=35, ha="right", rotation_mode="anchor"
-    )
-    for ax in (middle, right):
-        ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    middle.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    show_gains = _gains_panel(right)
     service_legend(figure, before, peak)
 
     def update(availability: float, A: float, B: float, types: str) -> str:
@@ -68,13 +106,12 @@ def _scene() -> tuple[Picture, Callable[..., str]]:
         outcome = market.optimum(availability=availability)
         show_utilities(market, outcome)
         before.set_ydata(A + np.array([0, 1]) - plain.menu.p_G)
-        provider = outcome.revenue / plain.revenue - 1
-        customers = (outcome.consumer_surplus - plain.consumer_surplus) / plain.revenue
+        gains = _gains(outcome, plain)
+        provider = gains[0]
         curve.set_data(pi, revenue / plain.revenue - 1)
         peak.set_xdata([B / (1 + B)] * 2)
         dot.set_data([availability], [provider])
-        for bar, height in zip(gains, [provider, customers, provider + customers], strict=True):
-            bar.set_height(height)
+        show_gains(gains, _longest_bar(A, B, types))
         if not outcome.mass("spot"):
             return (
                 f"At {availability:.0%} availability spot adds nothing: one price earns {plain.revenue:.3f}."

@@ -1,73 +1,112 @@
-"""A menu as a convex curve over w = v + κ, with each discrete type as a point."""
+"""A menu as a concave curve, the cost of an hour against w = v + κ, with each discrete type as a point."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..market import DiscreteMarket, Menu
+from ..market.distribution import Array
+from ..market.menu import NO_PURCHASE, TIE, Option
 from ..market.outcome import Outcome
 from .affine import service_legend
 from .explorer import Explorer, slider
+from .labels import bid_label, label_lines, label_places
 from .style import COLOURS, INK, Picture, picture, styled
 
 
-def _curve(menu: Menu, w: np.ndarray) -> np.ndarray:
-    """The most that any option gives before κ is subtracted: availability·w - payment."""
-    return np.max([0 * w, *(option.availability * w - option.payment for option in menu._options)], axis=0)
+def _drawn_options(menu: Menu) -> list[Option]:
+    """Guaranteed service, the bids, and no uptime at all, less two that are never the cheapest."""
+    guaranteed, *bids = menu._options
+    if bids and bids[0].payment >= menu.p_G * (1 - TIE):
+        del bids[0]
+    return [guaranteed, *bids, *([] if bids and bids[-1].bid == 0 else [NO_PURCHASE])]
+
+
+def _cost(option: Option, w: Array) -> Array:
+    """The payment, and each hour of downtime counted at w."""
+    return option.payment + option.downtime * w
+
+
+def _label(option: Option) -> str:
+    if option.bid is not None:
+        return bid_label(option.bid)
+    return "guaranteed" if option.service == "guaranteed" else "never served"
+
+
+def _clear_corner(point: tuple[float, float], options: list[Option], panel: Array) -> Array:
+    """Where a type's number goes: the first corner of her point that is clear of the lines and the edges."""
+    corners = point + panel * [0.025, 0.06] * np.array([[1, -1], [-1, 1], [1, 1], [-1, -1]])
+    w, height = corners.T
+    gaps = [height, panel[1] - height, *(abs(_cost(option, w) - height) for option in options)]
+    return corners[np.argmax(np.minimum(np.min(gaps, axis=0), 0.045 * panel[1]))]
 
 
 def _panels(
-    types: int, w_top: float, kappa_top: float, v_top: float
+    types: int, options: int, w_top: float, cost_top: float, v_top: float
 ) -> tuple[Picture, Callable[[Outcome], None]]:
-    alt = "The menu as a convex curve with each type as a point, beside what each type pays."
-    figure, (left, right) = picture(alt, 1, 2, 3.6, width_ratios=[3, 2])
-    w = np.linspace(0, w_top, 400)
-    (curve,) = left.plot(w, w, color=INK, linewidth=1.8, label="the menu", animated=True)
-    (kinks,) = left.plot([], [], ":", color=INK, linewidth=1.2, label="a bend", animated=True)
-    points = left.scatter(np.zeros(types), np.zeros(types), s=90, edgecolors="white", zorder=3, animated=True)
-    left.set(xlim=(0, w_top), ylim=(-0.04 * kappa_top, kappa_top), xlabel="w = v + κ", ylabel="κ")
-    left.set_title("A type buys if the curve reaches it")
+    alt = "The menu as a concave cost curve with each type as a point, beside what each type pays."
+    figure, (left, right) = picture(alt, 1, 2, 3.8, width_ratios=[2, 1])
+    ends = np.array([0, w_top])
+    (curve,) = left.plot([], [], color=INK, label="the menu's cost C(w)", zorder=2.5, animated=True)
+    lines = [left.plot(ends, ends, linewidth=1.2, animated=True)[0] for _ in range(options)]
+    points = left.scatter(np.zeros(types), np.zeros(types), s=80, edgecolors="white", zorder=3, animated=True)
+    left.set(xlim=ends, ylim=(0, cost_top), xlabel="w = v + κ", ylabel="value v, and cost of an hour")
+    left.set_title("A type on or above the curve buys")
     nothing = np.zeros(types)
     values = right.bar(nothing, 0, fill=False, edgecolor=INK, linewidth=0.8, zorder=2, animated=True)
     payments = right.bar(nothing, 0, animated=True)
     # Digits as markers, which are several times quicker to redraw than text.
     look: dict[str, Any] = {"color": INK, "markersize": 9, "markeredgewidth": 0, "animated": True}
     names = [[ax.plot([], [], marker=f"${i + 1}$", **look)[0] for ax in (left, right)] for i in range(types)]
-    right.set(
-        xlim=(0, 1.02), ylim=(0, v_top), xlabel="share of customers", title="Payment, and value (outline)"
-    )
-    service_legend(figure, curve, kinks)
+    right.set(xlim=(0, 1.02), ylim=(0, v_top), xlabel="share of customers", title="Payment, out of v")
+    service_legend(figure, curve)
 
     def show(outcome: Outcome) -> None:
-        levels = np.array(sorted(outcome.menu.prices))
-        if levels.size > 1:
-            # Above the second level the curve turns where guaranteed service takes over, if that is sooner.
-            below = outcome.menu._won_by(levels[-2])
-            levels[-1] = min(levels[-1], (outcome.menu.p_G - below.payment) / (below.downtime or 1))
-        curve.set_ydata(_curve(outcome.menu, w))
-        kinks.set_data(np.repeat(levels, 3), np.tile([-kappa_top, kappa_top, np.nan], levels.size))
-        points.set_offsets([(sum(c.who), c.who[1]) for c in outcome.choices])
+        menu, drawn = outcome.menu, _drawn_options(outcome.menu)
+        for line in lines[len(drawn) :]:
+            line.set_visible(False)
+        for line, option in zip(lines, drawn, strict=False):
+            line.set(ydata=_cost(option, ends), color=COLOURS[option.service], visible=True)
+        # The curve can bend only at a price level, or where another line meets that of guaranteed service.
+        meetings = [(menu.p_G - option.payment) / option.downtime for option in drawn if option.downtime]
+        w = np.unique(np.clip([*ends, *menu.prices, *meetings], *ends))
+        curve.set_data(w, np.min([_cost(option, w) for option in drawn], axis=0))
+        points.set_offsets([(sum(c.who), c.who[0]) for c in outcome.choices])
         points.set_facecolor([COLOURS[c.service] for c in outcome.choices])
         widths = np.array([c.mass for c in outcome.choices]) / sum(c.mass for c in outcome.choices)
         for i, (choice, start) in enumerate(zip(outcome.choices, 1 - widths.cumsum(), strict=True)):
             v, kappa = choice.who
             values[i].set_bounds(start, 0, widths[i], v)
             payments[i].set(bounds=(start, 0, widths[i], choice.payment), color=COLOURS[choice.service])
-            names[i][0].set_data([v + kappa - 0.025 * w_top], [kappa + 0.07 * kappa_top])
+            corner = _clear_corner((v + kappa, v), drawn, np.array([w_top, cost_top]))
+            names[i][0].set_data(corner[:, None])
             names[i][1].set_data([start + widths[i] / 2], [v + 0.05 * v_top])
 
     return figure, show
 
 
 @styled
-def menu_curve(market: DiscreteMarket, menu: Menu) -> Picture:
-    """The menu as a curve, the types as points, and what each pays."""
+def menu_curve(market: DiscreteMarket, menu: Menu, marks: Mapping[str, float] | None = None) -> Picture:
+    """The cost of an hour under `menu`, the types of `market` as points (w, v), and what each type pays.
+
+    An option with availability q and payment t costs t + (1 - q)·w, a thin line. The menu's cost C(w) is the
+    lowest of them, and a type's surplus is her height above it. `marks` maps a label to a value of w.
+    """
+    outcome, drawn, marks = market.outcome(menu), _drawn_options(menu), marks or {}
     v, kappa = np.array(market.v), np.array(market.kappa)
-    figure, show = _panels(
-        v.size, 1.1 * max(v + kappa), 1.15 * max(*kappa, *_curve(menu, v + kappa)) or 1, 1.1 * max(v)
-    )
-    show(market.outcome(menu))
+    w_top = 1.1 * max([*(v + kappa), *marks.values()]) or 1
+    ends = [float(_cost(option, np.array(w_top))) for option in drawn if option.service != "none"]
+    # Leave room for the lines' right ends, unless that would flatten the curve.
+    needed = max(*v, min(ends))
+    cost_top = 1.08 * max(end for end in [needed, *ends] if end <= 1.6 * needed) or 1
+    if marks:
+        cost_top = max(cost_top, 1.2 * needed)
+    figure, show = _panels(v.size, len(drawn), w_top, cost_top, 1.12 * max(v) or 1)
+    show(outcome)
+    left = figure.axes[0]
+    label_lines(left, dict(zip(left.lines[1:], map(_label, drawn), strict=False)))
+    label_places(left, marks, 0.87)
     return figure
 
 
@@ -76,7 +115,7 @@ def types_explorer(exponent: float = 0.5) -> Explorer:
     kappa = np.array([8, 4, 2, 1])
 
     def scene() -> tuple[Picture, Callable[..., str]]:
-        figure, show = _panels(kappa.size, 13, 10, 4.5)
+        figure, show = _panels(kappa.size, kappa.size + 2, 13, 5, 4.5)
 
         def update(exponent: float, crowd: float) -> str:
             market = DiscreteMarket(

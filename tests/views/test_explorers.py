@@ -23,7 +23,8 @@ PANEL = simulated_panel("aws-2015")
 
 def corners(explorer):
     """Visit the opening position and every mix of extremes, and require that the axes hold still."""
-    limits = [(ax.get_xlim(), ax.get_ylim()) for ax in explorer.figure.axes]
+    ticked = [ax for ax in explorer.figure.axes if ax.get_title("left") != "Who gains"]
+    limits = [(ax.get_xlim(), ax.get_ylim()) for ax in ticked]
     yield explorer._values()
     ends = {
         name: [control.min, control.max]
@@ -34,7 +35,7 @@ def corners(explorer):
     for values in product(*ends.values()):
         explorer.set(**dict(zip(ends, values, strict=True)))
         assert explorer.sentence.endswith(".") and "nan" not in explorer.sentence
-        assert [(ax.get_xlim(), ax.get_ylim()) for ax in explorer.figure.axes] == limits
+        assert [(ax.get_xlim(), ax.get_ylim()) for ax in ticked] == limits
         yield explorer._values()
 
 
@@ -110,6 +111,30 @@ def test_damage(types):
         assert [bar.get_height() * plain.revenue for bar in right.patches] == approx(changes)
 
 
+@pytest.mark.parametrize("types", TYPES)
+def test_the_gains_are_written_on_their_bars_inside_the_panel(types):
+    explorer = views.damage_explorer()
+    ax = explorer.figure.axes[2]
+    for A, B, availability in product([0.1, 2], [0.5, 9], [1.0, 0.9, 0.75, 0.33]):
+        explorer.set(types=types, A=A, B=B, availability=availability)
+        assert sum(ax.get_ylim()) == 0  # The zero line is drawn only once.
+        boxes = [text.get_window_extent() for text in ax.texts]
+        assert all(ax.bbox.contains(*corner) for box in boxes for corner in box.corners())
+        assert [box.count_overlaps(boxes) for box in boxes] == [1, 1, 1]
+        written = [float(text.get_text().replace("−", "-").rstrip("%")) for text in ax.texts]
+        assert written == approx([100 * bar.get_height() for bar in ax.patches], abs=0.0501)
+
+
+def test_the_gains_fill_their_panel_at_the_peak_and_keep_that_scale_during_play():
+    explorer = views.damage_explorer()
+    ax = explorer.figure.axes[2]
+    scale = ax.get_ylim()
+    for availability in (1.0, 0.76, 0.3, 0.75):
+        explorer.set(availability=availability)
+        assert ax.get_ylim() == approx(scale)
+    assert ax.texts[0].get_text() == "+22.9%" and ax.patches[0].get_height() > 0.8 * scale[1]
+
+
 def test_discrete_types():
     explorer, kappa = views.types_explorer(), np.array([8, 4, 2, 1])
     left, right = explorer.figure.axes
@@ -119,8 +144,9 @@ def test_discrete_types():
         assert [bar.get_height() for bar in right.patches] == approx([*v, *(c.payment for c in best.choices)])
         area = sum(bar.get_width() * bar.get_height() for bar in right.patches[4:])
         assert area == approx(best.revenue / sum(c.mass for c in best.choices))
-        surplus = np.maximum(np.interp(v + kappa, *left.lines[0].get_data()) - kappa, 0)
-        assert surplus == approx([c.surplus / c.mass for c in best.choices], abs=0.01)
+        surplus = np.maximum(v - np.interp(v + kappa, *left.lines[0].get_data()), 0)
+        assert surplus == approx([c.surplus / c.mass for c in best.choices], abs=1e-9)
+        assert np.asarray(left.collections[0].get_offsets()) == approx(np.c_[v + kappa, v])
 
 
 def test_fits():

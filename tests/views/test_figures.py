@@ -27,13 +27,6 @@ def test_revenue_is_the_area_for_an_unbounded_distribution():
     assert [line.get_color() for line in left.lines].count(COLOURS["spot"]) == 2
 
 
-def test_the_papers_menu_passes_through_its_three_types():
-    market = cr.DiscreteMarket([4, 2, 1], [16, 4, 1])
-    curve, bends, *_ = views.menu_curve(market, market.optimum().menu).axes[0].lines
-    assert np.interp([20, 6, 2], *curve.get_data()) == approx([16, 4, 1], abs=0.01)
-    assert np.unique(bends.get_xdata()) == approx([2 / 3, 6, 20])
-
-
 def test_plain_charts_plot_what_they_are_given_in_the_services_colours():
     spot, other = views.curves([0, 1], {"spot price": [2, 3], "other": 5}, title="t").axes[0].lines
     assert (list(spot.get_ydata()), list(other.get_ydata()), spot.get_color()) == (
