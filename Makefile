@@ -10,6 +10,7 @@ lab: .venv/.has-test
 	$(BIN)/jupyter-lab $(AS_ROOT) notebooks/00_start_here.ipynb
 
 notebooks: .venv/.has-test
+	$(BIN)/python scripts/store_results.py
 	$(BIN)/python scripts/store_outputs.py
 
 book: .venv/.has-book

@@ -8,13 +8,25 @@ if TYPE_CHECKING:
     from .market import AffineMarket as AffineMarket
     from .market import DiscreteMarket as DiscreteMarket
     from .market import Menu as Menu
+    from .proofs import Argmax as Argmax
+    from .proofs import Average as Average
     from .proofs import Fbar as Fbar
+    from .proofs import Indicator as Indicator
+    from .proofs import Maximum as Maximum
     from .proofs import ProofError as ProofError
+    from .proofs import add_up as add_up
+    from .proofs import assume as assume
+    from .proofs import average as average
+    from .proofs import by_induction as by_induction
+    from .proofs import chain as chain
     from .proofs import cite as cite
     from .proofs import conclude as conclude
     from .proofs import define as define
+    from .proofs import every as every
     from .proofs import induct as induct
+    from .proofs import maximum as maximum
     from .proofs import prove as prove
+    from .proofs import recall as recall
     from .proofs import refute as refute
     from .spot import calibrate as calibrate
     from .spot import describe as describe
@@ -25,7 +37,11 @@ if TYPE_CHECKING:
 # Names load on first use, so that `import cloudrev` does not wait for SymPy, Z3, SciPy or pandas.
 _EXPORTS = {
     "market": ["Menu", "AffineMarket", "DiscreteMarket"],
-    "proofs": ["prove", "refute", "cite", "induct", "conclude", "define", "Fbar", "ProofError"],
+    "proofs": [
+        *("prove", "chain", "refute", "cite", "assume", "conclude", "recall", "ProofError"),
+        *("add_up", "average", "maximum", "by_induction", "induct"),
+        *("define", "every", "Fbar", "Indicator", "Average", "Maximum", "Argmax"),
+    ],
     "spot": ["load_dataset", "read_history", "describe", "calibrate", "fit_two_levels"],
     "exercises": ["check"],
 }

@@ -95,7 +95,7 @@ def gain_from_spot(market: AffineMarket | DiscreteMarket) -> float:
 def lean_proof(answer: Any, claim: sp.Basic, allowed: Sequence[sp.Basic], most: int) -> None:
     """A step that proves `claim` from no more than `most` of the `allowed` assumptions, and cites nothing."""
     require(isinstance(answer, Step), "The answer should be the step that cr.prove returns.")
-    require(not answer._citations, "The proof should cite nothing.")
+    require(not answer._grounds.citations, "The proof should cite nothing.")
     for assumption in answer.assumptions:
         listed = any(_follows(sp.Equivalent(assumption, other), []) for other in allowed)
         require(listed, f"{assumption} is not one of the listed assumptions.")

@@ -1,8 +1,33 @@
-"""The step checker: SymPy relations in, steps that Z3 has proved in exact arithmetic out."""
+"""The step checker: SymPy relations in, steps that are proved in exact arithmetic out."""
 
+from .binders import Argmax, Average, Indicator, Maximum
+from .chains import chain
 from .errors import ProofError
 from .induction import induct
 from .notation import Fbar, define
-from .steps import cite, conclude, prove, refute
+from .results import recall
+from .rules import assume, cite, conclude, every, prove, refute
+from .sums import add_up, average, by_induction, maximum
 
-__all__ = ["Fbar", "ProofError", "cite", "conclude", "define", "induct", "prove", "refute"]
+__all__ = [
+    "Argmax",
+    "Average",
+    "Fbar",
+    "Indicator",
+    "Maximum",
+    "ProofError",
+    "add_up",
+    "assume",
+    "average",
+    "by_induction",
+    "chain",
+    "cite",
+    "conclude",
+    "define",
+    "every",
+    "induct",
+    "maximum",
+    "prove",
+    "recall",
+    "refute",
+]

@@ -1,122 +1,252 @@
 """How steps look in a notebook. Only Markdown and LaTeX, so that stored outputs show anywhere."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
-from .latex import latex
-from .notation import Fbar, Named
+from .binders import BINDERS, free, opened
+from .grounds import Grounds, Group, Recurrence
+from .language import is_unknown_function, sign_of
+from .latex import latex, latex_ranges
+from .logic import Statement
+from .notation import Fbar, everywhere, lists, names
+
+SIGNS = {"=": "=", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
+KINDS = ["positive", "negative", "nonnegative", "nonpositive", "nonzero", "even", "odd"]
 
 
 class Shown(NamedTuple):
     text: str
     markdown: str
-    statement: str = ""  # the claim alone, for a conclusion to repeat
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown
 
 
-def _inline(relations: Iterable[sp.Basic]) -> str:
+def inline(relations: Iterable[sp.Basic]) -> str:
     # Braces keep a line from breaking inside a short relation.
     return "; &nbsp;".join(f"${{{tex}}}$" if len(tex) < 150 else f"${tex}$" for tex in map(latex, relations))
 
 
+def fold(summary: str, *paragraphs: str) -> str:
+    inside = list(filter(None, paragraphs))
+    return "\n\n".join([f"<details><summary>{summary}</summary>", *inside, "</details>"]) if inside else ""
+
+
+def quote(*paragraphs: str) -> str:
+    text = "\n\n".join(filter(None, paragraphs))
+    return "\n".join(f"> {line}".rstrip() for line in text.splitlines())
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _width(tex: str) -> int:
+    """Roughly how many characters wide a formula is."""
+    tex = re.sub(r"\\(left|right|mathbf|mathbb|operatorname|text|bar|,)|[_^]\{[^{}]*\}", "", tex)
+    return len(re.sub(r"[{}\s]", "", re.sub(r"\\[a-zA-Z]+", "x", tex)))
+
+
 def _lines(lines: Sequence[str]) -> str:
-    if sum(map(len, lines)) < 130 or len(lines) == 1:
+    if sum(map(_width, lines)) + 6 * len(lines) < 70 or len(lines) == 1:
         return "$$" + r", \qquad ".join(lines) + "$$"
     return r"$$\begin{gathered}" + r" \\[4pt] ".join(lines) + r"\end{gathered}$$"
 
 
-def _statement(claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic] = ()) -> str:
+def _lead(statement: Statement) -> str:
+    """The words before a claim: "For every i, if …, then"."""
+    every = f"for every ${latex_ranges(list(statement.ranges))}$" if statement.ranges else ""
+    conditions = listed([f"${latex(condition)}$" for condition in statement.conditions])
+    lead = ", ".join(filter(None, [every, conditions and f"if {conditions}, then"]))
+    return lead[:1].upper() + lead[1:] + "," * bool(lead and not conditions)
+
+
+def _statement(statement: Statement) -> str:
     reduced = r"\text{true, by SymPy's own rules}"
-    body = _lines([reduced if claim is sp.true else latex(claim) for claim in claims])
-    return f"If {' and '.join(f'${latex(s)}$' for s in suppose)}, then\n\n{body}" if suppose else body
+    body = _lines([reduced if claim is sp.true else latex(claim) for claim in statement.claims])
+    return "\n\n".join(filter(None, [_lead(statement), body]))
 
 
-def _text(label: str, claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic] = ()) -> str:
-    condition = f"if {' and '.join(map(str, suppose))}, then " if suppose else ""
-    return f"{label}: {condition}{'; '.join(map(str, claims))}"
-
-
-def _quote(*paragraphs: str) -> str:
-    return "\n".join(f"> {line}".rstrip() for line in "\n\n".join(paragraphs).splitlines())
+def _text(label: str, statement: Statement) -> str:
+    spans = [str(tuple(over) if over.holds(over.variable) else over.variable) for over in statement.ranges]
+    every = f"for every {' and '.join(spans)}, " if spans else ""
+    condition = f"if {' and '.join(map(str, statement.conditions))}, then " if statement.conditions else ""
+    return f"{label}: {every}{condition}{'; '.join(map(str, statement.claims))}"
 
 
 def _box(kind: str, *paragraphs: str) -> str:
     # JupyterLab's own boxes put a colour on a tint of itself, which is hard to read.
-    tint = {"warning": "#fff3e0", "success": "#e8f5e9", "danger": "#ffebee"}[kind]
+    tint = {"warning": "#fff3e0", "success": "#e8f5e9", "danger": "#ffebee", "info": "#e3f2fd"}[kind]
     style = f' style="color: #222222; background-color: {tint}"'
     return "\n\n".join([f'<div class="alert alert-{kind}"{style}>', *filter(None, paragraphs), "</div>"])
 
 
-def proved(claims: Sequence[sp.Basic], suppose: Sequence[sp.Basic], because: str) -> Shown:
-    statement = _statement(claims, suppose)
-    if all(claim is sp.true for claim in claims):
+def _kind(thing: sp.Basic) -> str:
+    words = [kind for kind in KINDS if thing.assumptions0.get(kind)]
+    words = [*words[:1], *(word for word in words[1:] if word in ("even", "odd"))]
+    kind = " ".join([*words, "integer" if thing.assumptions0.get("integer") else "number"])
+    return ("an " if kind[0] in "aeiou" else "a ") + kind
+
+
+def _declared(whole: sp.Basic, symbols: Iterable[sp.Symbol]) -> list[str]:
+    """What was declared of the symbols and lists, and cannot be seen in a formula."""
+    notes = [f"${latex(s)}$ is {_kind(s)}" for s in sorted(symbols, key=str) if s.is_integer]
+    kinds = {base: _kind(base) for base in sorted(lists(whole), key=str)}
+    return notes + [
+        f"each entry of ${latex(b)}$ is {kind}" for b, kind in kinds.items() if kind != "a number"
+    ]
+
+
+def _in_passing(statement: Statement) -> str:
+    """The same for a single step, where an index or the end of a sum needs no comment."""
+    whole = statement.claim()
+    plain = [opened(part)[1][1:] for part in everywhere(whole) if isinstance(part, BINDERS)]
+    plain += [part.indices for part in everywhere(whole) if isinstance(part, sp.Indexed)]
+    notes = _declared(whole, free(whole) - free(sp.Tuple(*(part for group in plain for part in group))))
+    return f"Here {listed(notes)}." if notes else ""
+
+
+def _definitions(whole: sp.Basic) -> str:
+    return "\n\n".join(rf"$\displaystyle {latex(name.equation())}$" for name in names(whole))
+
+
+def _with_names(statement: Statement, *others: sp.Basic) -> list[str]:
+    whole = sp.Tuple(*statement.claims, *statement.setting(), *others)
+    notes = _declared(whole, free(sp.Tuple(statement.claim(), *others)))
+    return [f"Here {listed(notes)}." if notes else "", fold("What the names stand for", _definitions(whole))]
+
+
+def proved(statement: Statement, because: str, rule: str = "") -> Shown:
+    if all(claim is sp.true for claim in statement.claims):
         remark = "SymPy reduced this to true as it was typed. If it held floats, that may be rounding."
-        return Shown(
-            f"Nothing left to prove: {remark}", _quote(f"**Nothing left to prove.** {remark}"), statement
+        return Shown(f"Nothing left to prove: {remark}", quote(f"**Nothing left to prove.** {remark}"))
+    label = f"Proved {rule}".strip()
+    markdown = quote(f"**✓ {label}.** {because}", _statement(statement), _in_passing(statement))
+    return Shown(_text(label, statement), markdown)
+
+
+def chained(
+    statement: Statement, first: sp.Expr, links: Sequence[tuple[str, sp.Expr, str]], because: str
+) -> Shown:
+    start, rows = latex(first), []
+    sides = [latex(side) for _, side, _ in links]
+    # A long first term gets a row of its own, so that the reasons stay on the page.
+    alone = _width(start) + max(map(_width, sides)) + max(len(reason) for *_, reason in links) > 80
+    for (sign, _, reason), side in zip(links, sides, strict=True):
+        words = "".join(
+            part if k % 2 else rf"\text{{{_escaped(part)}}}" for k, part in enumerate(reason.split("$"))
         )
-    return Shown(_text("Proved", claims, suppose), _quote(f"**✓ Proved.** {because}", statement), statement)
+        rows.append(rf"&{SIGNS[sign]} {side} && {{\small {words}}}")
+    top = rf"&{start} \\ " if alone and _width(start) > 8 else f"{start} "
+    body = r"$$\begin{aligned}" + top + r" \\[2pt] ".join(rows) + r"\end{aligned}$$"
+    text = f"Proved link by link: {first} " + " ".join(f"{sign} {side}" for sign, side, _ in links)
+    head = f"**✓ Proved link by link.** {because}"
+    return Shown(text, quote(head, _lead(statement), body, _in_passing(statement)))
 
 
-def cited(claims: Sequence[sp.Basic], because: str) -> Shown:
-    statement = _statement(claims)
-    markdown = _box("warning", f"**Cited, not checked.** {because}", statement)
-    return Shown(_text("Cited, not checked", claims), markdown, statement)
+def _escaped(words: str) -> str:
+    return words.translate(str.maketrans("{}", "()", "\\"))
+
+
+def cited(statement: Statement, because: str) -> Shown:
+    markdown = _box(
+        "warning", f"**Cited, not checked.** {because}", _statement(statement), *_with_names(statement)
+    )
+    return Shown(_text("Cited, not checked", statement), markdown)
+
+
+def assumed(group: Group) -> Shown:
+    statement = Statement((), (), group.facts)
+    markdown = quote(f"**Assumed: {group.name}.**", _statement(statement), _in_passing(statement))
+    return Shown(_text(f"Assumed, as {group.name}", statement), markdown)
 
 
 def inducted(
-    claims: Sequence[sp.Basic], recurrences: Iterable[Any], each_term: Sequence[sp.Basic], because: str
+    statement: Statement, recurrences: Sequence[Recurrence], each_term: Sequence[sp.Basic], because: str
 ) -> Shown:
-    statement = _statement(claims)
-    start = _inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in recurrences)
+    start = inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in recurrences)
     update = _lines([rf"{latex(symbol)} \to {latex(value)}" for symbol, _, value in recurrences])
-    term = f"one more term, provided that {_inline(each_term)}" if each_term else "one more term"
-    checked = _quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {term}:", update)
+    term = f"one more term, provided that {inline(each_term)}" if each_term else "one more term"
+    checked = quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {term}:", update)
     principle = _box(
         "warning",
         f"**Cited: the principle of induction.** {because or 'So, for any number of such terms:'}",
-        statement,
+        _statement(statement),
+        *_with_names(statement, *(part for recurrence in recurrences for part in recurrence), *each_term),
     )
-    text = _text("Proved by induction", claims)
+    text = _text("Proved by induction", statement)
     if each_term:
         text += f", provided that each term has {'; '.join(map(str, each_term))}"
-    return Shown(text, f"{checked}\n\n{principle}", statement)
+    return Shown(text, f"{checked}\n\n{principle}")
 
 
 def concluded(
-    name: str,
-    claim: sp.Basic,
-    last: Shown,
-    assumptions: Sequence[sp.Basic],
-    each_term: Sequence[sp.Basic],
-    sources: Sequence[str],
+    name: str, statement: Statement, grounds: Grounds, model: Sequence[Group], chapter: str = ""
 ) -> Shown:
-    parts = sp.Tuple(claim, *assumptions)
-    any_distribution = parts.replace(lambda e: isinstance(e, Named), lambda e: e.doit()).has(Fbar)
-    survival = r"$\bar{F}$ lies in $[0, 1]$ and never rises" if any_distribution else ""
-    assumed = "; &nbsp;".join(filter(None, [_inline(assumptions), survival]))
-    markdown = _box(
-        "success",
-        f"**✓ {name}.**",
-        last.statement,
-        f"**Assumed:** {assumed or 'nothing'}." if assumed or not each_term else "",
-        f"**Assumed of every term:** {_inline(each_term)}." if each_term else "",
-        f"**Cited:** {' '.join(sources) or 'nothing.'}",
+    """The box for a result. With `chapter`, it is a result recalled from there."""
+    cited = grounds.cited()
+    totals = [part for recurrence in grounds.recurrences for part in recurrence]
+    grouped = [fact for group in model for fact in group.facts]
+    whole = sp.Tuple(
+        *statement.claims, statement.claim(), *grouped, *grounds.facts(), *grounds.each_term, *totals
     )
-    return Shown(_text(name, [claim]), markdown, last.statement)
+    symbols = free(whole)
+    in_words = [sign for symbol in symbols if symbol.is_integer for sign in sign_of(symbol)]
+    loose = [fact for fact in grounds.assumptions if fact not in grouped and fact not in in_words]
+    survival = r"$\bar{F}$ lies in $[0, 1]$ and never rises" * any(
+        isinstance(p, Fbar) for p in everywhere(whole)
+    )
+    functions = any(is_unknown_function(part) and part.args for part in everywhere(whole))
+    fine_print = [survival, *grounds.provisos, "each function has real values" * functions]
+    fine_print = list(filter(None, fine_print))
+    assumed = [*(group.name for group in model), inline(loose), *_declared(whole, symbols)]
+    assumed = list(filter(None, assumed + fine_print * (not model)))
+    terms = {symbol for symbol, role in grounds.roles if role.startswith("a term")}
+    detail = [
+        *(f"**{group.name[:1].upper()}{group.name[1:]}:** {inline(group.facts)}." for group in model),
+        f"**Also assumed:** {'; '.join(fine_print)}." * bool(model and fine_print),
+        *(
+            f"**Cited{' of every term' * bool(free(fact) & terms)}.** {citation.source} {inline([fact])}."
+            for fact, citation in cited
+        ),
+        *(
+            rf"**A running total:** ${latex(symbol)}$ starts at ${latex(start)}$, and each term makes it "
+            rf"${latex(update)}$."
+            for symbol, start, update in grounds.recurrences
+        ),
+        f"**Names:**\n\n{_definitions(whole)}" * bool(names(whole)),
+    ]
+    markdown = _box(
+        "info" if chapter else "success",
+        f"**{name},** as proved in chapter {chapter}." if chapter else f"**✓ {name}.**",
+        _statement(statement),
+        f"**Assumed:** {'; &nbsp;'.join(assumed) or 'nothing'}." * bool(assumed or not grounds.each_term),
+        f"**Assumed of every term:** {inline(grounds.each_term)}." * bool(grounds.each_term),
+        f"**Uses:** {'; '.join(grounds.recalled)}." * bool(grounds.recalled and not chapter),
+        f"**Cited:** {' '.join(dict.fromkeys(citation.source for _, citation in cited)) or 'nothing.'}",
+        fold("The assumptions, citations and names in full", *detail),
+    )
+    return Shown(_text(name, Statement((), (), (statement.claim(),))), markdown)
 
 
 @dataclass(frozen=True)
 class Refutation:
-    _claims: Sequence[sp.Basic]
+    _statement: Statement
     counterexample: Mapping[sp.Expr, sp.Expr]
     _because: str
 
     def _repr_markdown_(self) -> str:
-        point = _inline(sp.Eq(name, value, evaluate=False) for name, value in self.counterexample.items())
+        point = inline(sp.Eq(name, value, evaluate=False) for name, value in self.counterexample.items())
         where = f"It fails at {point}." if point else ""
-        return _box("danger", f"**✗ False.** {self._because}", _statement(self._claims), where)
+        names = fold("What the names stand for", _definitions(self._statement.claim()))
+        return _box("danger", f"**✗ False.** {self._because}", _statement(self._statement), where, names)
 
     def __repr__(self) -> str:
-        return f"{_text('False', self._claims)} fails at {dict(self.counterexample)}"
+        return f"{_text('False', self._statement)} fails at {dict(self.counterexample)}"

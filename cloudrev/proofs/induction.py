@@ -1,4 +1,4 @@
-"""Induction over any number of terms: the base case and the step are proved, and the principle is cited."""
+"""Induction on running totals: the base case and the step are proved, and the principle is cited."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,13 +6,16 @@ from typing import Any
 import sympy as sp
 
 from . import display
+from .binders import free, substitute
 from .errors import ProofError
-from .inputs import as_list, expressions, relations, substituted, unique
-from .solver import TIMEOUT, Question
-from .steps import Citation, Recurrence, Step, gather, prove, with_signs
-from .translation import sign_of
+from .grounds import CONSTANT, TERM, TOTAL, Citation, Grounds, Recurrence, merged
+from .inputs import as_list, expressions, facts_in_one_list, relations
+from .language import sign_of
+from .logic import Statement
+from .steps import Setting, Step
 
 
+@facts_in_one_list
 def induct(
     claim: Any,
     given: Any = (),
@@ -22,10 +25,11 @@ def induct(
     start: Mapping[Any, Any],
     update: Mapping[Any, Any],
 ) -> Step:
-    """Prove that a claim about running quantities holds after any number of terms.
+    """Prove that a claim about running totals holds after any number of terms. For sums, see `add_up`.
 
-    Each quantity begins at its value in `start`, and each term changes it to its value in `update`.
+    Each total begins at its value in `start`, and each term changes it to its value in `update`.
     `over` lists the symbols that describe one term. Whatever `given` says of them is assumed of every term.
+    Inductions that are combined run over the same terms, and each symbol keeps one role in all of them.
 
     >>> total, x = sp.symbols("total x", real=True)
     >>> induct(total >= 0, over=[x], start={total: 0}, update={total: total + x**2})
@@ -33,40 +37,46 @@ def induct(
     """
     claims, over = relations("claim", claim), set(as_list(over))
     start, update = expressions("start", start), expressions("update", update)
-    grounds, _ = gather(given)
+    whole = Setting(given)
+    grounds = whole.grounds
     _require_separate_roles(claims, over, start, update, grounds)
     changing = over | start.keys()
-    constant = [a for a in grounds.assumptions if not a.free_symbols & changing]
+    constant = [a for a in grounds.assumptions if not free(a) & changing]
     each_term = [sign for symbol in sorted(over, key=str) for sign in sign_of(symbol)]
-    each_term += [a for a in grounds.assumptions if a.free_symbols & changing]
+    each_term += [a for a in grounds.assumptions if free(a) & changing]
+    involved = free(sp.Tuple(*claims, *start.values(), *update.values(), *each_term)) | changing
+    roles = [(s, TERM if s in over else TOTAL if s in start else CONSTANT) for s in sorted(involved, key=str)]
+    recurrences = [Recurrence(symbol, start[symbol], update[symbol]) for symbol in start]
+    principle = Citation(tuple(constant), sp.And(*claims), "The principle of induction.")
+    own = Grounds(
+        (), (principle,), each_term=tuple(each_term), recurrences=tuple(recurrences), roles=tuple(roles)
+    )
+    whole.grounds = merged(grounds._replace(assumptions=tuple(constant)), own)
 
     # The base case may lean on earlier steps, but on nothing that is assumed of the terms.
     lasting = [
         item for item in as_list(given)
-        if isinstance(item, Step) and not sp.Tuple(item.claim, *item._facts()).free_symbols & changing
+        if isinstance(item, Step) and not free(sp.Tuple(item.claim, *item._grounds.facts())) & changing
     ]  # fmt: skip
     for part, values, facts in [("base case", start, [constant, lasting]), ("step", update, [given, claims])]:
+        setting = Setting(facts)
+        setting.terms_may_appear = True
+        instances = [substitute(each, values) for each in claims]
         try:
-            Question(gather(facts)[0]._facts(), TIMEOUT).require_defined(values.values())
-            prove(substituted(claims, values), given=facts)
+            setting.require_meaning(instances, values.values())
+            for instance in instances:
+                setting.check(instance)
         except ProofError as error:
             raise ProofError(f"The {part} of the induction fails. {error}", error.counterexample) from None
-
-    recurrences = [Recurrence(symbol, start[symbol], update[symbol]) for symbol in start]
-    principle = Citation(sp.Implies(sp.And(*constant), sp.And(*claims)), "The principle of induction.")
-    result = Step(
-        sp.And(*claims),
-        tuple(constant),
-        (*grounds._citations, principle),
-        unique([*grounds._each_term, *each_term]),
-        (*grounds._recurrences, *recurrences),
-        display.inducted(claims, recurrences, each_term, because),
-    )
-    return with_signs(result, *claims)
+        whole.goals += setting.goals
+    whole.require_meaning(claims)
+    statement = Statement((), (), tuple(claims))
+    shown = display.inducted(statement, recurrences, each_term, because)
+    return whole.step(statement, shown, "The claim holds at the start, and one more term cannot break it.")
 
 
 def _require_separate_roles(
-    claims: list[Any], over: set[Any], start: dict[Any, Any], update: dict[Any, Any], grounds: Step
+    claims: list[Any], over: set[Any], start: dict[Any, Any], update: dict[Any, Any], grounds: Grounds
 ) -> None:
     if start.keys() != update.keys():
         raise ProofError("start and update must give values for the same symbols.")
@@ -76,11 +86,9 @@ def _require_separate_roles(
         raise ProofError(
             "A running quantity must be a plain real symbol: put its sign in the claim, to be proved."
         )
-    if sp.Tuple(*claims).free_symbols & over or sp.Tuple(*start.values()).free_symbols & (
-        over | start.keys()
-    ):
+    if free(sp.Tuple(*claims)) & over or free(sp.Tuple(*start.values())) & (over | start.keys()):
         raise ProofError("The claim cannot mention a single term, and start can mention constants only.")
-    if any(citation.fact.free_symbols & start.keys() for citation in grounds._citations):
+    if Grounds(citations=grounds.citations).fixed() & start.keys():
         raise ProofError(
             "A citation or an earlier induction fixes a running quantity. Add it to this claim instead."
         )

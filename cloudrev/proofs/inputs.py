@@ -1,12 +1,18 @@
 """The checker's arguments as lists of SymPy objects, with an explanation when they are something else."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from .binders import Range, as_range
 from .errors import ProofError
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def relations(name: str, value: Any) -> list[Boolean]:
@@ -21,13 +27,24 @@ def relations(name: str, value: Any) -> list[Boolean]:
     return items
 
 
+def expression(name: str, value: Any) -> sp.Expr:
+    if isinstance(value, bool) or not isinstance(value, sp.Expr | int | float):
+        raise ProofError(f"{name} must be an exact SymPy expression or an integer, not {value!r}.")
+    return sp.sympify(value)
+
+
 def expressions(name: str, values: Any) -> dict[sp.Symbol, sp.Expr]:
-    if isinstance(values, Mapping) and all(
-        isinstance(symbol, sp.Symbol) and isinstance(value, sp.Expr | int) and not isinstance(value, bool)
-        for symbol, value in values.items()
-    ):
-        return {symbol: sp.sympify(value) for symbol, value in values.items()}
-    raise ProofError(f"{name} must map symbols to exact SymPy expressions or integers, not {values!r}.")
+    if not isinstance(values, Mapping) or not all(isinstance(symbol, sp.Symbol) for symbol in values):
+        raise ProofError(f"{name} must map symbols to exact SymPy expressions or integers, not {values!r}.")
+    return {symbol: expression(f"The value of {symbol} in {name}", value) for symbol, value in values.items()}
+
+
+def ranges(value: Any) -> tuple[Range, ...]:
+    """One range, or a list of them. A tuple is always one range."""
+    found = tuple(map(as_range, value if isinstance(value, list) else [] if value == () else [value]))
+    if len({over.variable for over in found}) < len(found):
+        raise ProofError("Each range needs a symbol of its own.")
+    return found
 
 
 def as_list(value: Any) -> list[Any]:
@@ -41,8 +58,18 @@ def unique(items: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(item for item in dict.fromkeys(items) if item is not sp.true)
 
 
-def substituted(claims: Iterable[Boolean], values: Mapping[sp.Symbol, sp.Expr]) -> list[Boolean]:
-    try:
-        return [claim.xreplace(values) for claim in claims]
-    except (TypeError, ValueError):
-        raise ProofError("There is no value there: a denominator is zero, or a root is not real.") from None
+def facts_in_one_list(function: Callable[P, T]) -> Callable[P, T]:
+    """Catch `prove(claim, x > 0, y > 0)`, where the second fact would be taken for another argument."""
+    parameters = list(inspect.signature(function).parameters)
+
+    @wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> T:
+        later = [*args[parameters.index("given") + 1 :], kwargs.get("because")]
+        if stray := [item for item in as_list(later) if isinstance(item, Boolean) or hasattr(item, "claim")]:
+            raise ProofError(
+                f"{getattr(stray[0], 'claim', stray[0])} stands where words are expected, so it would not be "
+                "used. Put all the facts in one list, as in given=[x > 0, y > 0]."
+            )
+        return function(*args, **kwargs)
+
+    return checked

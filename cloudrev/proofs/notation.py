@@ -1,10 +1,12 @@
 """Notation that lets a step read like the paper: F̄(η), and names for long expressions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
 
+from .binders import CACHE, Argmax, Indicator, free, parts, substitute, visible
 from .latex import latex
 
 
@@ -27,33 +29,61 @@ class Named(sp.Function):
     The symbols that the name hides are carried as extra arguments, so `subs` and `diff` reach them.
     """
 
-    body: sp.Lambda
+    variables: tuple[sp.Symbol, ...]
+    expression: sp.Expr
     shown: int
+    is_number = False
 
     @classmethod
     def eval(cls, *args: sp.Expr) -> sp.Expr | None:
-        means_the_same = args[cls.shown :] == cls.body.variables[cls.shown :]
-        return None if means_the_same and not all(arg.is_number for arg in args) else cls.body(*args)
+        means_the_same = args[cls.shown :] == cls.variables[cls.shown :]
+        plain_number = all(arg.is_number for arg in args) and not lists(cls.expression)
+        return None if means_the_same and not plain_number else cls._written_out(args)
+
+    @classmethod
+    def _written_out(cls, args: Sequence[sp.Expr]) -> sp.Expr:
+        return substitute(cls.expression, dict(zip(cls.variables, args, strict=True)))
+
+    @property
+    def meaning(self) -> sp.Expr:
+        """The expression that this name stands for, with any names inside it still folded."""
+        return self._written_out(self.args)
+
+    @classmethod
+    def equation(cls) -> sp.Eq:
+        return sp.Eq(cls(*cls.variables), cls.expression, evaluate=False)
+
+    @classmethod
+    def is_list(cls) -> bool:
+        """A name whose arguments are all indices is written with subscripts, as w_j."""
+        return bool(cls.shown) and all(symbol.is_integer for symbol in cls.variables[: cls.shown])
 
     def doit(self, **hints: Any) -> sp.Expr:
-        return self.body(*self.args).doit(**hints)
+        return self.meaning.doit(**hints)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return self.doit().diff(symbol)
 
-    def _written(self, printer: Any, left: str = "(", right: str = ")") -> str:
-        name = printer._print(sp.Symbol(type(self).__name__))
-        arguments = ", ".join(printer._print(arg) for arg in self.args[: self.shown])
-        return f"{name}{left}{arguments}{right}" if self.shown else name
+    def _arguments(self, printer: Any) -> str:
+        return ", ".join(printer._print(arg) for arg in self.args[: self.shown])
 
-    _sympystr = _written
+    def _sympystr(self, printer: Any) -> str:
+        brackets = "[{}]" if self.is_list() else "({})" if self.shown else ""
+        return type(self).__name__ + brackets.format(self._arguments(printer))
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        written = self._written(printer, r"{\left(", r"\right)}")
         name = type(self).__name__
-        if len(name) > 1 and name.isalpha() and written.startswith(name):
-            written = rf"\operatorname{{{name}}}{written.removeprefix(name)}"
+        written = printer._print(sp.Symbol(name))
+        if len(name) > 1 and name.isalpha() and written == name:
+            written = rf"\operatorname{{{name}}}"
+        if self.is_list():
+            written = f"{{{written}}}_{{{self._arguments(printer)}}}"
+        elif self.shown:
+            written += rf"{{\left({self._arguments(printer)}\right)}}"
         return f"{{{written}}}^{{{exp}}}" if exp else written
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {latex(self if self.shown else self.equation())}$"
 
     @classmethod
     def class_key(cls) -> tuple[int, int, str]:
@@ -62,7 +92,7 @@ class Named(sp.Function):
 
 
 class Definition:
-    """What `define` returns when the name takes arguments: call it, or display it."""
+    """What `define` returns when the name takes arguments: call it, index it, or display it."""
 
     def __init__(self, function: type[Named]) -> None:
         self._function = function
@@ -71,21 +101,26 @@ class Definition:
         function = self._function
         if len(args) != function.shown:
             raise ValueError(f"{function.__name__} takes {function.shown} arguments, not {len(args)}")
-        return function(*args, *function.body.variables[function.shown :])
+        return function(*args, *function.variables[function.shown :])
 
-    def _equation(self) -> sp.Eq:
-        body = self._function.body
-        return sp.Eq(self._function(*body.variables), body.expr, evaluate=False)
+    def __getitem__(self, indices: Any) -> sp.Expr:
+        return self(*indices) if isinstance(indices, tuple) else self(indices)
+
+    __iter__ = None  # or Python would take __getitem__ for an endless list
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {latex(self._equation())}$"
+        return rf"$\displaystyle {latex(self._function.equation())}$"
 
     def __repr__(self) -> str:
-        return f"{self._equation().lhs} = {self._equation().rhs}"
+        return "{} = {}".format(*self._function.equation().args)
 
 
 def define(name: str, expression: sp.Expr, of: Sequence[sp.Symbol] = ()) -> Any:
-    """Name an expression, as a function of the symbols in `of` if there are any.
+    """Name an expression, so that steps show the name and the checker still sees the formula.
+
+    `name` is written as a SymPy symbol's would be, such as "eta_L". With no `of`, the result stands for
+    `expression` itself. Otherwise it is a function of the symbols in `of`; if those are integers, it
+    is written with subscripts and can be indexed like a list.
 
     >>> x, c = sp.symbols("x c")
     >>> g = define("g", c * x**2, of=[x])
@@ -99,9 +134,52 @@ def define(name: str, expression: sp.Expr, of: Sequence[sp.Symbol] = ()) -> Any:
     of = [of] if isinstance(of, sp.Basic) else list(of)
     if not all(isinstance(symbol, sp.Symbol) for symbol in of) or len(set(of)) < len(of):
         raise ValueError(f"of must be a list of different symbols, not {of}")
-    if any(symbol.assumptions0.keys() - sp.Symbol("x", real=True).assumptions0.keys() for symbol in of):
-        # SymPy may already have used their signs, which other arguments need not share.
-        raise ValueError("of must hold plain real symbols, with no sign or other assumption of their own")
-    hidden = sorted(expression.free_symbols - set(of), key=str)
-    function: Any = type(name, (Named,), {"body": sp.Lambda((*of, *hidden), expression), "shown": len(of)})
+    for symbol in of:
+        plain = sp.Symbol("x", real=True, integer=symbol.is_integer or None)
+        if symbol.assumptions0.keys() - plain.assumptions0.keys():
+            # SymPy may already have used their signs, which other arguments need not share.
+            raise ValueError("of must hold plain real or integer symbols, with no sign of their own")
+    hidden = sorted(free(expression) - set(of), key=sp.default_sort_key)
+    function: Any = named(name, expression, (*of, *hidden), len(of))
     return Definition(function) if of else function(*hidden)
+
+
+@cache
+def named(name: str, expression: sp.Expr, variables: tuple[sp.Symbol, ...], shown: int) -> type[Named]:
+    """One class for each definition, so that running its cell again gives the very same name."""
+    return type(name, (Named,), {"expression": expression, "variables": variables, "shown": shown})
+
+
+@lru_cache(CACHE)
+def names(term: sp.Basic) -> tuple[type[Named], ...]:
+    """The names that a term uses, and those that they use in turn."""
+    found = [type(part) for part in visible(term) if isinstance(part, Named)]
+    return tuple(dict.fromkeys([*found, *(inner for name in found for inner in names(name.expression))]))
+
+
+def everywhere(term: sp.Basic) -> Iterator[sp.Basic]:
+    """Every part of a term, and of the definitions behind it."""
+    for piece in (term, *(name.expression for name in names(term))):
+        yield from visible(piece)
+
+
+@lru_cache(CACHE)
+def lists(term: sp.Basic) -> frozenset[sp.IndexedBase]:
+    return frozenset(part.base for part in everywhere(term) if isinstance(part, sp.Indexed))
+
+
+@lru_cache(CACHE)
+def is_whole(term: sp.Basic) -> bool:
+    """True if the term's very form makes it an integer."""
+    match term:
+        case sp.Integer() | Argmax() | Indicator():
+            return True
+        case sp.Symbol() | sp.Indexed():
+            return bool(term.is_integer)
+        case Named():
+            return is_whole(term.meaning)
+        case sp.Pow():
+            return is_whole(term.base) and term.exp.is_Integer and term.exp.is_nonnegative
+        case sp.Piecewise():
+            return all(is_whole(piece.expr) for piece in term.args)
+    return isinstance(term, sp.Add | sp.Mul | sp.Max | sp.Min | sp.Abs) and all(map(is_whole, parts(term)))

@@ -1,122 +1,182 @@
-"""The three questions put to Z3: can these facts hold, has everything a value, and does this follow?"""
+"""Z3, asked one thing: can these formulas hold together?"""
 
 import math
 import random
 import time
 from collections.abc import Iterable, Sequence
-from itertools import count
+from fractions import Fraction
+from functools import lru_cache
 
 import sympy as sp
 import z3
 
-from .errors import ProofError
-from .translation import Translation
+from .binders import CACHE
+from .logic import Formula, Junction
+from .normal import Atom, Opened, Tree, atoms_in, tree
 
-TIMEOUT = 20.0  # seconds for one question
+ATTEMPTS = range(60)
 SIMPLE_VALUES = ["1", "2", "0", "1/2", "3", "1/4", "3/4", "4", "-1", "1/3", "2/3", "-1/2", "-2", "1/10"]
 SIMPLE_VALUES += [f"{k}/{parts}" for parts in (1, 2, 4, 8) for k in range(1, 17) if math.gcd(k, parts) == 1]
 
 
-class Question:
-    """Some facts, translated once, and what can be asked under them."""
+def number(value: Fraction) -> str:
+    """A fraction in SMT-LIB, Z3's own language, which it reads far faster than calls from Python."""
+    text = f"(/ {abs(value.numerator)}.0 {value.denominator}.0)"
+    return f"(- {text})" if value < 0 else text
 
-    def __init__(
-        self, facts: Iterable[sp.Basic], timeout: float = TIMEOUT, unfold_names: bool = True
-    ) -> None:
-        self._translation = Translation(unfold_names)
-        self._facts = {fact: self._translation.formula(fact) for fact in facts}
-        self._timeout = timeout
 
-    def require_consistent(self) -> None:
-        if self._model(list(self._facts.values()), "whether the assumptions can all hold") is not None:
-            return
-        clash = dict(self._facts)
-        for fact in self._facts:
-            others = [formula for other, formula in clash.items() if other != fact]
-            if self._search(others, min(self._timeout, 1.0))[0] == z3.unsat:
-                del clash[fact]
-        if sp.false in clash:
-            detail = "SymPy reduced one of them to False, perhaps from a symbol's own sign"
-        else:
-            detail = "; ".join(map(str, clash)) + " cannot hold" + " together" * (len(clash) > 1)
-        raise ProofError(f"The assumptions contradict each other, so anything would follow: {detail}.")
+def _name(atom: Atom) -> str:
+    return f"x{atom.key.encode().hex()}"
 
-    def require_defined(self, parts: Iterable[sp.Basic]) -> None:
-        translation = self._translation
-        translation.requirements.clear()
-        for part in parts:
-            (translation.number if isinstance(part, sp.Expr) else translation.formula)(part)
-        for holds, risk, remedy in {r.holds.get_id(): r for r in translation.requirements}.values():
-            if (point := self._point_where(z3.Not(holds), "whether every term has a value")) is not None:
-                raise ProofError(f"{risk}{at_point(point)}. Rule that out, for example with {remedy}.")
 
-    def follows(self, claim: sp.Basic) -> bool:
-        """True if the claim was proved. False says nothing: the time may have run out."""
-        denial = z3.Not(self._translation.formula(claim))
-        return self._search([*self._facts.values(), denial], self._timeout)[0] == z3.unsat
+@lru_cache(CACHE)
+def _text(claim: Formula, which: Opened, divide: bool) -> tuple[str, tuple[Atom, ...]]:
+    atoms: dict[Atom, None] = {}
+    quotients: dict[str, None] = {}
 
-    def counterexample(self, claim: sp.Basic) -> dict[sp.Expr, sp.Expr] | None:
-        """A point that meets the facts and breaks the claim, or None if it is proved that there is none."""
-        return self._point_where(z3.Not(self._translation.formula(claim)), f"whether {claim}")
+    def term(node: Tree) -> str:
+        match node:
+            case Fraction():
+                return number(node)
+            case Atom():
+                atoms.setdefault(node)
+                return _name(node)
+            case ("/", divisor, reciprocal):
+                # Nothing is known of a reciprocal where it has no value.
+                if divide:
+                    inner = term(divisor)
+                    quotients.setdefault(f"(or (= {inner} 0.0) (= (* {inner} {_name(reciprocal)}) 1.0))")
+                return term(reciprocal)
+            case ("^", base, power):
+                return f"(let ((base {term(base)})) (*{' base' * power}))"
+        return f"({node[0]} {' '.join(map(term, node[1:]))})"
 
-    def _point_where(self, condition: z3.BoolRef, question: str) -> dict[sp.Expr, sp.Expr] | None:
-        formulas = [*self._facts.values(), condition]
-        model = self._model(formulas, question)
-        if model is None:
+    def truth(part: Formula) -> str:
+        if isinstance(part, Junction):
+            return f"({part.word} {str(part.word == 'and').lower()} {' '.join(map(truth, part.parts))})"
+        left, sign, right = part.tightened()
+        return f"({sign} {term(tree(left, which))} {term(tree(right, which))})"
+
+    text = truth(claim)
+    return f"(and {text} {' '.join(quotients)})", tuple(atoms)
+
+
+class Solver:
+    """Formulas translated once, with the kinds of term in `which` opened, and what can be asked of them."""
+
+    def __init__(self, which: Opened = None, divide: bool = True, context: z3.Context | None = None) -> None:
+        # A context of its own makes an answer independent of the questions before it.
+        self.context = context or z3.Context()
+        self._which, self._divide = which, divide
+        self._translated: dict[Formula, z3.BoolRef] = {}
+        self._atoms: dict[Atom, None] = {}
+
+    def translate(self, formulas: Sequence[Formula]) -> list[z3.BoolRef]:
+        if new := [part for part in dict.fromkeys(formulas) if part not in self._translated]:
+            texts, atoms = zip(*(_text(part, self._which, self._divide) for part in new), strict=True)
+            used = dict.fromkeys(atom for group in atoms for atom in group)
+            self._atoms |= used
+            script = [f"(declare-const {_name(atom)} Real)" for atom in used]
+            script += [f"(assert {text})" for text in texts]
+            self._translated |= zip(new, z3.parse_smt2_string("".join(script), ctx=self.context), strict=True)
+        return [self._translated[part] for part in formulas]
+
+    def satisfiable(
+        self, formulas: Sequence[Formula], seconds: float, attempts: range = ATTEMPTS
+    ) -> bool | None:
+        """None if the time or the attempts run out."""
+        answer, _ = self._search(self.translate(formulas), seconds, attempts)
+        return None if answer == z3.unknown else answer == z3.sat
+
+    def clash(self, formulas: Sequence[Formula], seconds: float) -> list[Formula] | None:
+        """Some of the formulas that cannot hold together over the reals, or None if none were found."""
+        translated = self.translate(formulas)
+        quick = z3.SimpleSolver(ctx=self.context)
+        quick.set(timeout=30)
+        answer = quick.check(translated)
+        if answer == z3.unsat:
+            core = {part.get_id() for part in quick.unsat_core()}
+            return [part for part, own in zip(formulas, translated, strict=True) if own.get_id() in core]
+        if answer == z3.unknown:
+            answer, _ = self._search(translated, seconds, ATTEMPTS[1:], integers=False)
+        return list(formulas) if answer == z3.unsat else None
+
+    def point(
+        self, formulas: Sequence[Formula], unknowns: Iterable[sp.Expr], seconds: float
+    ) -> dict[sp.Expr, sp.Expr] | None:
+        """Values of the `unknowns` at which the formulas hold, or None if none were found."""
+        pinned, deadline = self.translate(formulas), time.monotonic() + seconds
+        if (model := self._search(pinned, seconds)[1]) is None:
             return None
         # Pin each unknown to the first simple value that still works: easier to check by hand than
         # Z3's own choice, and the same from one version of Z3 to the next.
-        unknowns = sorted(self._translation.unknowns.items(), key=lambda u: (not u[0].is_Symbol, str(u[0])))
-        deadline = time.monotonic() + self._timeout / 2
-        for _, unknown in unknowns:
+        values = {}
+        for term in sorted(unknowns, key=lambda u: (not isinstance(u, sp.Symbol), u.is_Function, str(u))):
+            [atom] = atoms_in(tree(term, self._which))
+            self._atoms.setdefault(atom)
+            unknown = values[term] = z3.Real(_name(atom), self.context)
             for value in dict.fromkeys(SIMPLE_VALUES):
-                pinned = unknown == z3.RealVal(value, unknown.ctx)
-                _, simpler = self._search([*formulas, pinned], min(1.0, deadline - time.monotonic()))
+                pin = unknown == z3.RealVal(value, self.context)
+                _, simpler = self._search([*pinned, pin], min(1.0, deadline - time.monotonic()))
                 if simpler is not None:
-                    model, formulas = simpler, [*formulas, pinned]
+                    model, pinned = simpler, [*pinned, pin]
                     break
-        return {name: _exact(model.eval(unknown, model_completion=True)) for name, unknown in unknowns}
-
-    def _model(self, formulas: Sequence[z3.BoolRef], question: str) -> z3.ModelRef | None:
-        answer, model = self._search(formulas, self._timeout)
-        if answer == z3.unknown:
-            raise ProofError(
-                f"Not decided: the solver could not settle {question} within its time limit "
-                f"of {self._timeout:g} s. Split the step, or give only the facts that it needs."
-            )
-        return model
+        return {term: _exact(model.eval(value, model_completion=True)) for term, value in values.items()}
 
     def _search(
-        self, formulas: Sequence[z3.BoolRef], seconds: float
+        self,
+        formulas: Sequence[z3.BoolRef],
+        seconds: float,
+        attempts: range = ATTEMPTS,
+        integers: bool = True,
     ) -> tuple[z3.CheckSatResult, z3.ModelRef | None]:
         """Z3's time on polynomials swings with its method and variable order, so try many, each briefly."""
-        context, deadline = self._translation.context, time.monotonic() + seconds
-        formulas = [*self._translation.background(), *formulas]
-        whole_numbers = any(unknown.is_integer for unknown in self._translation.unknowns)
-        for attempt in count():
+        deadline, whole = time.monotonic() + seconds, self._whole_numbers() if integers else []
+        for attempt in attempts:
             allowance = min(0.05 * 1.15**attempt, deadline - time.monotonic())
-            if allowance <= 0 or attempt > 60:
+            if allowance <= 0:
                 break
-            if attempt % 3 == 1 or whole_numbers:
-                solver = z3.SimpleSolver(ctx=context)
+            general = attempt % 3 == 0
+            if general:
+                solver = z3.SimpleSolver(ctx=self.context)
                 solver.set(random_seed=attempt)
             else:
-                nlsat = z3.With(z3.Tactic("qfnra-nlsat", context), seed=attempt, shuffle_vars=attempt > 0)
-                solver = nlsat.solver()
+                nlsat = z3.Tactic("qfnra-nlsat", self.context)
+                solver = z3.With(nlsat, seed=attempt, shuffle_vars=attempt > 1).solver()
             solver.set(timeout=max(1, int(1000 * allowance)))
-            solver.add(formulas)
             # Guessing some unknowns makes a point far easier to find, but a failed guess proves nothing.
             guesses = self._guesses(attempt) if attempt % 3 == 2 else []
-            solver.add(guesses)
+            solver.add(*formulas, *guesses, *(whole if general else []))
             answer = solver.check()
-            if answer == z3.sat or (answer == z3.unsat and not guesses):
-                return answer, solver.model() if answer == z3.sat else None
+            if answer == z3.unsat and not guesses:
+                return answer, None
+            # The method for polynomials knows nothing of integers, so its point may not count.
+            if answer == z3.sat and (general or not whole or self._is_whole_in(solver.model())):
+                return answer, solver.model()
         return z3.unknown, None
+
+    def _integers(self) -> list[tuple[z3.ArithRef, int, int]]:
+        """Each integer unknown, as a multiple of a step plus a remainder."""
+        terms = [(z3.Real(_name(atom), self.context), atom.term) for atom in self._atoms if atom.whole]
+        parity = [(value, isinstance(t, sp.Symbol) and (t.is_even or t.is_odd), t) for value, t in terms]
+        return [(value, 2, int(bool(t.is_odd))) if has else (value, 1, 0) for value, has, t in parity]
+
+    def _whole_numbers(self) -> list[z3.BoolRef]:
+        return [
+            value == z3.ToReal(step * z3.Int(f"k{value.decl().name()}", self.context) + remainder)
+            for value, step, remainder in self._integers()
+        ]
+
+    def _is_whole_in(self, model: z3.ModelRef) -> bool:
+        return all(
+            ((_exact(model.eval(value, model_completion=True)) - remainder) / step).is_Integer
+            for value, step, remainder in self._integers()
+        )
 
     def _guesses(self, seed: int) -> list[z3.BoolRef]:
         rng = random.Random(seed)
-        symbols = [value for name, value in self._translation.unknowns.items() if name.is_Symbol]
-        return [value == rng.choice([1, 1, 2]) for value in symbols if rng.random() < 0.3]
+        unknowns = [z3.Real(_name(atom), self.context) for atom in self._atoms if atom.term.is_symbol]
+        return [value == rng.choice([1, 1, 2]) for value in unknowns if rng.random() < 0.3]
 
 
 def _exact(value: z3.ExprRef) -> sp.Expr:
@@ -125,7 +185,3 @@ def _exact(value: z3.ExprRef) -> sp.Expr:
         near = _exact(value.approx(40))
         return min(polynomial.real_roots(), key=lambda root: abs(root - near).evalf(50))
     return sp.Rational(value.as_string())
-
-
-def at_point(point: dict[sp.Expr, sp.Expr]) -> str:
-    return " at " + ", ".join(f"{name} = {value}" for name, value in point.items()) if point else ""

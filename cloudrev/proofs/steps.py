@@ -1,31 +1,38 @@
-"""Steps, the ways to make one, and the record of what each rests on."""
+"""A step, and the setting in which the rules check one."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakValueDictionary
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from . import display
+from .binders import BINDERS, Average, Every, free, opened, primed, substitute
+from .decisions import (
+    TIMEOUT,
+    at_point,
+    counterexample,
+    loophole,
+    require_consistent,
+    settle,
+    unknown_functions,
+)
 from .errors import ProofError
-from .inputs import as_list, expressions, relations, substituted, unique
-from .solver import TIMEOUT, Question, at_point
-from .translation import sign_of
+from .explanations import MARKDOWN, PLAIN, Style, reason
+from .facts import IN_RANGE, SUPPOSED, Goal, Premise, Source
+from .grounds import TERM, Grounds, Group, merged, require_one_meaning, two_roles
+from .inputs import as_list, expressions, facts_in_one_list, ranges, relations, unique
+from .language import requirements, sign_of
+from .latex import latex
+from .logic import Statement
+from .notation import everywhere, is_whole
+from .search import certify
 
-
-class Citation(NamedTuple):
-    fact: Boolean  # conditional on the assumptions under which it was cited
-    source: str
-
-
-class Recurrence(NamedTuple):
-    """How an induction builds up one running quantity."""
-
-    symbol: sp.Symbol
-    start: sp.Expr
-    update: sp.Expr
+ASSUMED, CITED, RECALLED, REDUCED = "an assumption", "a citation", "another chapter", "SymPy"
+_CHECKED: WeakValueDictionary[int, "Step"] = WeakValueDictionary()
 
 
 @dataclass(frozen=True)
@@ -33,19 +40,50 @@ class Step:
     """A claim, and everything that it rests on, through however many earlier steps."""
 
     claim: Boolean
-    assumptions: tuple[Boolean, ...] = ()
-    _citations: tuple[Citation, ...] = ()
-    _each_term: tuple[Boolean, ...] = ()  # what inductions assume of every term
-    _recurrences: tuple[Recurrence, ...] = ()
+    _grounds: Grounds = Grounds()
+    _statement: Statement = field(default=Statement((), (), ()), compare=False)
     _shown: display.Shown = field(default=display.Shown("", ""), compare=False)
+    _goals: tuple[Goal, ...] = field(default=(), compare=False)  # what Z3 was asked
+    _rule: str = field(default="", compare=False)  # in words, if more than the goals is involved
+    _trusted: str = field(default="", compare=False)  # what it rests on, if it was not checked here
+    _parents: tuple["Step", ...] = field(default=(), compare=False)
+    _name: str = field(default="", compare=False)  # of a result, or of a group of assumptions
+    _model: tuple[Group, ...] | None = field(default=None, compare=False)  # of a result
 
+    @property
+    def assumptions(self) -> tuple[Boolean, ...]:
+        """Every relation that the claim rests on."""
+        return self._grounds.assumptions
+
+    @property
+    def certified(self) -> bool:
+        """True if a verifier that uses no Z3 has rechecked this step. The search runs on first use.
+
+        For a result from `conclude`, this covers every step that was checked on the way to it.
+        A citation, an assumption or a recalled result is not certified.
+        """
+        steps = self._behind() if self._model is not None else [self]
+        checked = [step for step in steps if step._trusted in ("", REDUCED)]
+        return not self._trusted and all(not s._trusted and all(map(certify, s._goals)) for s in checked)
+
+    def why(self) -> display.Shown:
+        """The reason for this step, in a form that can be checked by hand."""
+        return display.Shown(self._reason(PLAIN), self._reason(MARKDOWN))
+
+    @facts_in_one_list
     def at(self, values: Mapping[sp.Symbol, Any], given: Any = (), because: str = "") -> "Step":
-        """This step with other values for some symbols. What it assumes of them must follow from `given`."""
-        values = expressions("values", values)
-        if absent := values.keys() - sp.Tuple(self.claim, *self.assumptions).free_symbols:
+        """This step with other `values` for some symbols, or at one index if it holds for every index.
+
+        What it assumes of those symbols, their ranges included, must follow from `given`.
+        """
+        values, statement, grounds = expressions("values", values), Statement.of(self.claim), self._grounds
+        chosen = [over for over in statement.ranges if over.variable in values]
+        left = tuple(over for over in statement.ranges if over not in chosen)
+        claim = statement._replace(ranges=left).claim() if chosen else self.claim
+        running = {over.variable for over in chosen}
+        if absent := values.keys() - free(sp.Tuple(claim, *self.assumptions)) - running:
             raise ProofError(f"{min(absent, key=str)} is not a symbol of this step.")
-        fixed = [*(c.fact for c in self._citations), *self._each_term, *map(tuple, self._recurrences)]
-        if tied := values.keys() & sp.Tuple(*fixed).free_symbols:
+        if tied := values.keys() & grounds.fixed():
             raise ProofError(
                 f"{min(tied, key=str)} is fixed by a citation or an induction, so it cannot be replaced."
             )
@@ -53,25 +91,43 @@ class Step:
             raise ProofError(
                 "An integer symbol can be replaced only by an integer, of the same parity if it has one."
             )
-        about_them = [a for a in self.assumptions if a.free_symbols & values.keys()]
-        rest = replace(
-            self, claim=sp.true, assumptions=tuple(a for a in self.assumptions if a not in about_them)
+        bounds = [bound for over in chosen for bound in over.holds(over.variable)]
+        if waiting := free(sp.Tuple(*bounds)) & {over.variable for over in left}:
+            raise ProofError(f"A range depends on {min(waiting, key=str)}, so give that a value too.")
+        about_them = [a for a in self.assumptions if free(a) & values.keys()]
+        setting = Setting(given)
+        setting.inherit(
+            self, grounds._replace(assumptions=tuple(a for a in self.assumptions if a not in about_them))
         )
-        needs = [*about_them, *(sign for symbol in values for sign in sign_of(symbol))]
-        claim, *instances = substituted([self.claim, *needs], values)
-        grounds, _ = gather([rest, given])
-        for need, instance in zip(needs, instances, strict=True):
+        instance = Statement.of(substitute(claim, values))
+        setting.require_meaning([instance.claim()], values.values())
+        for need in [*bounds, *about_them, *(sign for symbol in values for sign in sign_of(symbol))]:
             try:
-                prove(instance, given=[rest, given])
+                setting.require_meaning([substitute(need, values)])
+                setting.check(substitute(need, values))
             except ProofError as error:
                 message = f"The step assumes {need}, which is not shown for these values. {error}"
                 raise ProofError(message, error.counterexample) from None
-        well_posed(grounds, [*values.values(), claim], TIMEOUT)
-        shown = display.proved([claim], [], because or "An earlier step, applied to other values.")
-        return replace(with_signs(grounds, claim), claim=claim, _shown=shown)
+        where = display.listed([f"${latex(sp.Eq(*pair, evaluate=False))}$" for pair in values.items()])
+        shown = display.proved(instance, because or f"An earlier step, used at {where}.")
+        return setting.step(instance, shown, f"This is an earlier step, used at {where}.")
 
-    def _facts(self) -> list[Boolean]:
-        return [*self.assumptions, *(citation.fact for citation in self._citations)]
+    def _behind(self) -> list["Step"]:
+        """This step and all those before it."""
+        found, waiting = {id(self): self}, [self]
+        while waiting:
+            new = {id(parent): parent for parent in waiting.pop()._parents if id(parent) not in found}
+            found |= new
+            waiting += new.values()
+        return list(found.values())
+
+    def _reason(self, style: Style) -> str:
+        if self._trusted:
+            return f"This was not checked here: it rests on {self._trusted}."
+        if self._model is None:
+            return reason(self._rule, self._goals, style)
+        state = "Every step" if self.certified else "Not every step"
+        return f"{self._parents[0]._reason(style)}\n\n{state} behind this result is certified."
 
     def _repr_markdown_(self) -> str:
         return self._shown.markdown
@@ -79,151 +135,211 @@ class Step:
     def __repr__(self) -> str:
         return self._shown.text
 
+    def __deepcopy__(self, memo: Any = None) -> "Step":
+        return self
 
-def prove(
-    claim: Any, given: Any = (), because: str = "", *, suppose: Any = (), timeout: float = TIMEOUT
-) -> Step:
-    """Prove a relation, or a list of them, for all real values that satisfy `given`; or raise ProofError.
-
-    `given` holds relations, which are assumed, and earlier steps. Relations in `suppose` are assumed for
-    this step only: the result is "if they hold, then the claim does".
-
-    >>> x = sp.Symbol("x", real=True)
-    >>> prove(x**2 > x, given=[x > 1])
-    Proved: x**2 > x
-    """
-    claims, suppose = relations("claim", claim), relations("suppose", suppose)
-    grounds, direct = gather(given)
-    if not claims:
-        raise ProofError("claim is empty, so there is nothing to prove.")
-    if not isinstance(timeout, int | float) or not 0 < timeout < math.inf:
-        raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
-    grounds = replace(grounds, assumptions=tuple(a for a in grounds.assumptions if a not in suppose))
-    everything = well_posed(grounds, claims, timeout, suppose, direct)
-    # Most steps follow from what was given directly, often without writing out any name. Those are far
-    # smaller problems than all that the step rests on, so they are tried first.
-    nearby = [*direct, *suppose, *(a for a in grounds.assumptions if len(a.free_symbols) == 1)]
-    shortcuts = [Question(nearby, timeout / 20, unfold_names=False), Question(nearby, timeout / 4)]
-    for part in claims:
-        if _is_identity(part) or any(shortcut.follows(part) for shortcut in shortcuts):
-            continue
-        if (point := everything.counterexample(part)) is not None:
-            if grounds._recurrences:
-                # Of running quantities only what was proved is known, so the point may be out of their reach.
-                raise ProofError(
-                    f"The claim {part} does not follow. It is false{at_point(point)}, "
-                    "and nothing that the inductions proved rules that out."
-                )
-            raise ProofError(f"The claim {part} is false{at_point(point)}.", point)
-    result = sp.Implies(sp.And(*suppose), sp.And(*claims))
-    return replace(
-        with_signs(grounds, *claims, *suppose), claim=result, _shown=display.proved(claims, suppose, because)
-    )
+    __copy__ = __deepcopy__
 
 
-def refute(claim: Any, given: Any = (), because: str = "", *, timeout: float = TIMEOUT) -> display.Refutation:
-    """Show a counterexample to a claim, or raise ProofError if there is none."""
-    try:
-        prove(claim, given, timeout=timeout)
-    except ProofError as error:
-        if error.counterexample is None:
-            raise
-        return display.Refutation(relations("claim", claim), error.counterexample, because)
-    raise ProofError(f"There is no counterexample: {claim} follows from what is given.")
+def issue(step: Step) -> Step:
+    """Record that a rule made this step. No other is accepted, so a hand-built one proves nothing."""
+    _CHECKED[id(step)] = step
+    return step
 
 
-def cite(claim: Any, given: Any = (), *, because: str) -> Step:
-    """Take a claim on trust, for the stated reason. Every result that uses it will say so."""
-    claims = relations("claim", claim)
-    if not isinstance(because, str) or not because.strip():
-        raise ValueError("because must name the theorem or the source that is cited")
-    grounds, _ = gather(given)
-    citation = Citation(sp.Implies(sp.And(*grounds.assumptions), sp.And(*claims)), because)
-    step = replace(grounds, claim=sp.And(*claims), _citations=(*grounds._citations, citation))
-    Question(grounds._facts()).require_defined(claims)
-    well_posed(step, [], TIMEOUT)
-    return replace(with_signs(step, *claims), _shown=display.cited(claims, because))
+def require_step(name: str, step: Any) -> Step:
+    if _CHECKED.get(id(step)) is not step or step is None:
+        kind = "a step that was built by hand" if isinstance(step, Step) else repr(step)
+        raise ProofError(f"{name} must be the result of prove or of another rule, not {kind}.")
+    return step
 
 
-def conclude(name: str, step: Step, model: Any) -> Step:
-    """End a proof: show the result and all that it rests on, and refuse any assumption outside `model`."""
-    if not isinstance(step, Step):
-        raise ProofError(f"step must be the result of prove, not {step!r}")
-    assumed = [*step.assumptions, *step._each_term]
-    signs = [sign for symbol in sp.Tuple(*assumed).free_symbols for sign in sign_of(symbol)]
-    allowed = {_canonical(part) for a in [*relations("model", model), *signs] for part in sp.And.make_args(a)}
-    if extra := [a for a in assumed if not allowed.issuperset(map(_canonical, sp.And.make_args(a)))]:
-        raise ProofError(
-            f"{name} rests on assumptions that are not in the model: {'; '.join(map(str, extra))}."
-        )
-    sources = unique(citation.source for citation in step._citations)
-    shown = display.concluded(name, step.claim, step._shown, step.assumptions, step._each_term, sources)
-    return replace(step, _shown=shown)
-
-
-def gather(given: Any) -> tuple[Step, list[Boolean]]:
-    """All that `given` rests on, as a step that claims nothing, and the claims made by `given` itself."""
-    steps = [
-        item if isinstance(item, Step) else Step(relation := relations("given", item)[0], (relation,))
-        for item in as_list(given)
+def stated(name: str, value: Any) -> list[Boolean]:
+    """Relations, among which a named group of assumptions may stand for its own."""
+    groups = [
+        item.assumptions if isinstance(item, Step) and item._trusted == ASSUMED else item
+        for item in as_list(value)
     ]
-    recurrences = unique(r for step in steps for r in step._recurrences)
-    if len({r.symbol for r in recurrences}) < len(recurrences):
-        raise ProofError(
-            "Two inductions build up the same symbol in different ways. Give each its own symbol."
+    return relations(name, groups)
+
+
+class Setting:
+    """The facts in force while one step is checked, and the goals that have been met under them."""
+
+    def __init__(self, given: Any, suppose: Any = (), for_every: Any = (), timeout: float = TIMEOUT) -> None:
+        if not isinstance(timeout, int | float) or not 0 < timeout < math.inf:
+            raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
+        self.timeout = timeout
+        self.frame = Statement(ranges(for_every), tuple(stated("suppose", suppose)), ())
+        self.grounds = Grounds()
+        self.parents: list[Step] = []
+        self.goals: list[Goal] = []
+        self.direct: list[Premise] = []
+        self.terms_may_appear = False
+        self.give(given)
+
+    def give(self, given: Any) -> None:
+        for item in as_list(given):
+            if isinstance(item, Step):
+                self.inherit(item, item._grounds)
+                claims = item.assumptions if item._trusted == ASSUMED else [item.claim]
+                words = item._name or (CITED if item._trusted == CITED else "an earlier step")
+                self.direct += [(claim, Source(words)) for claim in claims]
+            else:
+                [relation] = relations("given", item)
+                self.inherit(None, Grounds(unique([relation])))
+                self.direct.append((relation, Source("assumption")))
+
+    def inherit(self, step: Step | None, grounds: Grounds) -> None:
+        self.parents += [require_step("A step", step)] if step is not None else []
+        grounds = merged(self.grounds, grounds)
+        discharged = self.frame.conditions
+        self.grounds = grounds._replace(
+            assumptions=tuple(a for a in grounds.assumptions if a not in discharged)
         )
-    grounds = Step(
-        sp.true,
-        unique(a for step in steps for a in step.assumptions),
-        unique(c for step in steps for c in step._citations),
-        unique(e for step in steps for e in step._each_term),
-        recurrences,
-    )
-    return grounds, [step.claim for step in steps]
+
+    def require_meaning(self, claims: Sequence[Boolean], terms: Iterable[sp.Basic] = ()) -> None:
+        """Refuse ambiguous symbols, contradictory assumptions, and terms that may have no value."""
+        grounds, frame, terms = self.grounds, self.frame, list(terms)
+        for part in (*grounds.assumptions, *frame.conditions, *claims, *terms):
+            requirements(part)
+        whole = frame._replace(claims=tuple(claims)).claim()
+        shown = [*claims, *frame.setting(), *terms, *(claim for claim, _ in self.direct)]
+        require_one_meaning([whole], grounds, shown)
+        variables = {over.variable for over in frame.ranges}
+        if tied := variables & (grounds.fixed() | free(sp.Tuple(*grounds.assumptions))):
+            raise two_roles(min(tied, key=str), "any value in a range", "one fixed value")
+        for symbol in free(sp.Tuple(whole, *grounds.assumptions)) if not self.terms_may_appear else ():
+            if (symbol, TERM) in grounds.roles:
+                raise two_roles(symbol, TERM, "one fixed value")
+        require_consistent(unique([*grounds.facts(), *frame.setting()]), self.timeout)
+        if grounds.each_term:
+            # What is assumed of a running total at the end need not hold on the way.
+            totals = {recurrence.symbol for recurrence in grounds.recurrences}
+            constant = [a for a in grounds.assumptions if not free(a) & totals]
+            require_consistent(unique([*constant, *grounds.each_term]), self.timeout)
+        outside = Setting([], timeout=self.timeout)
+        outside.grounds = grounds
+        outside.require_values(grounds.assumptions)
+        outside.require_values([Statement(frame.ranges, (), ()).claim()], frame.conditions)
+        self.require_values([*frame.conditions, *claims, *terms])
+
+    def require_values(self, terms: Iterable[sp.Basic], conditions: Sequence[Boolean] = ()) -> None:
+        for holds, risk, remedy in unique(need for term in terms for need in requirements(term)):
+            # The same few denominators recur in step after step, and their own signs usually settle them.
+            signs = [a for a in self.grounds.assumptions if len(free(a)) == 1 and free(a) <= free(holds)]
+            plain = Goal(holds, tuple((sign, Source("")) for sign in signs))
+            if signs and holds.is_Relational and settle(plain, plain, self.timeout):
+                continue
+            for nearby, whole in self._goals(holds, [(c, SUPPOSED) for c in conditions]):
+                if not settle(nearby, whole, self.timeout):
+                    where = at_point(self._counterexample(whole))
+                    raise ProofError(f"{risk}{where}. Rule that out, for example with {remedy}.")
+
+    def check(self, claim: Boolean, name: str = "") -> None:
+        """Prove a claim in this setting, or raise ProofError. `name` is what the error calls it."""
+        for nearby, whole in self._goals(claim):
+            if goal := settle(nearby, whole, self.timeout):
+                self.goals.append(goal)
+            else:
+                raise self._failure(name or f"The claim {claim}", whole)
+
+    def follows(self, claim: Boolean) -> bool:
+        goals = [settle(nearby, whole, self.timeout) for nearby, whole in self._goals(claim)]
+        if all(goals):
+            self.goals += filter(None, goals)
+        return all(goals)
+
+    def _goals(self, claim: Boolean, extra: Sequence[Premise] = ()) -> Iterator[tuple[Goal, Goal]]:
+        """Each part of a claim as a goal: with the facts close at hand, and with all of them."""
+        grounds, frame = self.grounds, self.frame
+        named = {fact: Source(group.name) for group in reversed(grounds.groups) for fact in group.facts}
+        inherited = [(a, named.get(a, Source("assumption"))) for a in grounds.assumptions]
+        inherited += [(fact, Source(CITED)) for fact, _ in grounds.cited()]
+        direct = [(claim, named.get(claim, source)) for claim, source in self.direct]
+        signs = [premise for premise in inherited if premise[0].is_Relational and len(free(premise[0])) == 1]
+        local = [(bound, IN_RANGE) for over in frame.ranges for bound in over.holds(over.variable)]
+        local += [*((condition, SUPPOSED) for condition in frame.conditions), *extra]
+        taken = grounds.fixed() | free(sp.Tuple(*grounds.assumptions))
+        for part, supposed, chosen in _parts(
+            claim, local, tuple(over.variable for over in frame.ranges), taken
+        ):
+            nearby = Goal(part, unique([*supposed, *direct, *signs]), chosen)
+            yield nearby, nearby._replace(premises=unique([*nearby.premises, *inherited]))
+
+    def _counterexample(self, goal: Goal) -> dict[sp.Expr, sp.Expr] | None:
+        # Earlier steps follow from the assumptions, so a counterexample need only meet those.
+        local = [fact for fact, source in goal.premises if source in (SUPPOSED, IN_RANGE)]
+        return counterexample(goal.claim, unique([*self.grounds.facts(), *local]), self.timeout)
+
+    def _failure(self, name: str, goal: Goal) -> ProofError:
+        point = self._counterexample(goal)
+        if point is not None and not self.grounds.recurrences:
+            return ProofError(f"{name} is false{at_point(point)}.", point)
+        if point is not None:
+            # Of running totals only what was proved is known, so the point may be out of their reach.
+            advice = f"It is false{at_point(point)}, and nothing that the inductions proved rules that out."
+        elif functions := unknown_functions(goal):
+            advice = f"The checker knows nothing of {functions[0]} but what you give or cite."
+        elif any(
+            isinstance(part, BINDERS) and not isinstance(part, Every) for part in everywhere(goal.claim)
+        ):
+            advice = (
+                "Of a sum, an average or a maximum, the checker knows only linearity and what you give. "
+                "Prove a step about one term, and use cr.add_up, cr.average, cr.maximum or cr.by_induction."
+            )
+        elif point := loophole(goal, self.timeout):
+            advice = f"It fails{at_point(point)}, and no fact that was used rules that out."
+        else:
+            advice = "Give the fact that is missing. If it holds for every index, pick the index with .at."
+        return ProofError(f"{name} does not follow. {advice}")
+
+    def step(self, statement: Statement, shown: display.Shown, rule: str = "", **fields: Any) -> Step:
+        """The step that states this, once its goals have been met."""
+        claim, grounds = statement.claim(), self.grounds
+        symbols = sorted(free(sp.Tuple(claim, *grounds.assumptions)), key=str)
+        signs = [sign for symbol in symbols for sign in sign_of(symbol)]
+        averaged = any(isinstance(part, Average) for part in everywhere(claim))
+        grounds = merged(Grounds(tuple(signs), provisos=("every average is finite",) * averaged), grounds)
+        if all(part is sp.true for part in statement.claims):
+            fields.setdefault("_trusted", REDUCED)
+        return issue(
+            Step(
+                claim,
+                grounds,
+                statement,
+                shown,
+                tuple(self.goals),
+                rule,
+                _parents=tuple(self.parents),
+                **fields,
+            )
+        )
 
 
-def well_posed(
-    grounds: Step,
-    claims: list[Boolean],
-    timeout: float,
-    suppose: Iterable[Boolean] = (),
-    known: Iterable[Boolean] = (),
-) -> Question:
-    """Refuse contradictory assumptions, and terms that may have no value."""
-    Question(grounds._facts(), timeout).require_defined(grounds.assumptions)
-    everything = Question([*grounds._facts(), *suppose], timeout)
-    everything.require_consistent()
-    everything.require_defined([*suppose, *claims])
-    if grounds._each_term:
-        # What is assumed of a running quantity at the end need not hold on the way.
-        running = {recurrence.symbol for recurrence in grounds._recurrences}
-        constant = [a for a in grounds.assumptions if not a.free_symbols & running]
-        Question([*constant, *grounds._each_term], timeout).require_consistent()
-    return Question([*grounds._facts(), *suppose, *known], timeout)
-
-
-def with_signs(step: Step, *parts: sp.Basic) -> Step:
-    symbols = sorted(sp.Tuple(*parts, *step.assumptions).free_symbols, key=str)
-    return replace(
-        step, assumptions=unique([*(s for symbol in symbols for s in sign_of(symbol)), *step.assumptions])
-    )
+def _parts(
+    claim: Boolean, supposed: list[Premise], chosen: tuple[sp.Symbol, ...], taken: frozenset[sp.Symbol]
+) -> Iterator[tuple[Boolean, list[Premise], tuple[sp.Symbol, ...]]]:
+    """Split a claim at "and", suppose its "if", and leave the variable of a "for every" arbitrary."""
+    if isinstance(claim, sp.And):
+        for part in claim.args:
+            yield from _parts(part, supposed, chosen, taken)
+    elif isinstance(claim, sp.Implies) or (isinstance(claim, sp.Equivalent) and len(claim.args) == 2):
+        for condition, part in [claim.args, claim.args[::-1]][: 1 + isinstance(claim, sp.Equivalent)]:
+            yield from _parts(part, [*supposed, (condition, SUPPOSED)], chosen, taken)
+    elif isinstance(claim, Every):
+        body, over = opened(claim)
+        busy = taken | free(sp.Tuple(claim, *chosen, *(fact for fact, _ in supposed)))
+        variable = primed(over.variable, busy)
+        bounds = [(bound, IN_RANGE) for bound in over.holds(variable)]
+        yield from _parts(
+            substitute(body, {over.variable: variable}), supposed + bounds, (*chosen, variable), taken
+        )
+    elif claim is not sp.true:
+        yield claim, supposed, chosen
 
 
 def _same_kind(symbol: sp.Symbol, value: sp.Expr) -> bool:
-    return all(getattr(value, kind) for kind in ("is_integer", "is_even", "is_odd") if getattr(symbol, kind))
-
-
-def _canonical(relation: Boolean) -> Boolean:
-    return min(relation, relation.reversed, key=sp.default_sort_key) if relation.is_Relational else relation
-
-
-def _is_identity(claim: Boolean) -> bool:
-    """SymPy settles small identities between rational functions by expanding, faster than a search."""
-    if not isinstance(claim, sp.Eq):
-        return False
-    difference = (claim.lhs - claim.rhs).doit()
-    # Nothing would stop a huge expansion, whereas Z3 keeps to a time limit.
-    degree = math.prod(abs(power.exp.p) for power in difference.atoms(sp.Pow) if power.base.is_Add)
-    if degree > 16 or sp.count_ops(difference) > 150 or difference.has(sp.Piecewise, sp.Max, sp.Min):
-        return False
-    return sp.expand(difference.as_numer_denom()[0]) == 0
+    return is_whole(value) and all(
+        getattr(value, kind) for kind in ("is_even", "is_odd") if getattr(symbol, kind)
+    )

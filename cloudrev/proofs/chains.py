@@ -1,0 +1,83 @@
+"""A chain such as a ≤ b = c < d, checked link by link."""
+
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from . import display
+from .decisions import TIMEOUT
+from .errors import ProofError
+from .inputs import as_list, expression
+from .latex import latex
+from .steps import Setting, Step
+
+RELATIONS = {"=": sp.Eq, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
+SPELLINGS = {"==": "=", "≤": "<=", "≥": ">="}
+
+
+class Link(NamedTuple):
+    sign: str
+    term: sp.Expr
+    words: list[str]
+    facts: list[Any]
+
+
+def chain(
+    first: Any,
+    *links: Any,
+    given: Any = (),
+    because: str = "",
+    suppose: Any = (),
+    for_every: Any = (),
+    timeout: float = TIMEOUT,
+) -> Step:
+    """Prove a relation between the `first` term and the last, through the terms in between.
+
+    Each link is `(sign, term, reason, ...)`. The sign is "=", "<", "<=", ">" or ">=". A reason is words
+    to show, in which $...$ is typeset, or a fact or step that this link alone may use. The other arguments
+    are as in `prove`, and serve every link.
+
+    >>> x = sp.Symbol("x", real=True)
+    >>> chain(x**2 + 1, ("=", (x - 1)**2 + 2*x, "complete the square"), (">=", 2*x)).claim
+    x**2 + 1 >= 2*x
+    """
+    first = expression("The first term of a chain", first)
+    parts = [_read(link, place) for place, link in enumerate(links, 1)]
+    signs = {link.sign for link in parts} - {"="}
+    if not parts or len({sign[0] for sign in signs}) > 1:
+        raise ProofError("A chain needs at least one link, and its inequalities must all point the same way.")
+    whole = Setting([given, [link.facts for link in parts]], suppose, for_every, timeout)
+    claim = RELATIONS[min(signs, key=len, default="=")](first, parts[-1].term, evaluate=False)
+    whole.require_meaning([claim], [link.term for link in parts])
+    left, rows = first, []
+    for place, (sign, right, words, facts) in enumerate(parts, 1):
+        setting = Setting([facts, given], suppose, for_every, timeout)
+        relation = RELATIONS[sign](left, right, evaluate=False)
+        setting.require_values([relation])
+        setting.check(relation, f"Link {place} of the chain, {left} {sign} {right},")
+        whole.goals += setting.goals
+        rows.append((sign, right, ", ".join(words or _default_words(facts, given))))
+        left = right
+    statement = whole.frame._replace(claims=(claim,))
+    return whole.step(statement, display.chained(statement, first, rows, because))
+
+
+def _read(link: Any, place: int) -> Link:
+    sign = link[0] if isinstance(link, tuple | list) and len(link) >= 2 else None
+    if not isinstance(sign, str) or SPELLINGS.get(sign, sign) not in RELATIONS:
+        raise ProofError(
+            f'Link {place} of the chain must be a sign, a term and any reasons, as in ("<=", y, "why"), '
+            f"not {link!r}. The signs are {', '.join(RELATIONS)}."
+        )
+    reasons = as_list(link[2:])
+    words = [reason for reason in reasons if isinstance(reason, str)]
+    facts = [reason for reason in reasons if not isinstance(reason, str)]
+    return Link(SPELLINGS.get(sign, sign), expression(f"The term of link {place}", link[1]), words, facts)
+
+
+def _default_words(facts: list[Any], given: Any) -> list[str]:
+    words = [
+        f"by {fact._name or 'an earlier step'}" if isinstance(fact, Step) else f"since ${latex(fact)}$"
+        for fact in facts
+    ]
+    return list(dict.fromkeys(words)) or ["by what is given" if as_list(given) else "by algebra"]

@@ -1,0 +1,236 @@
+"""A certificate in words, for a reader to check by hand."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import sympy as sp
+
+from .binders import Average, Every, Indicator
+from .certificates import Algebra, Cases, Certificate, Identity, Term
+from .display import fold, listed, quote
+from .facts import DENIAL, SUPPOSED, Goal, Source, facts_for
+from .latex import latex
+from .logic import Formula, Junction, Literal, conjuncts, literals
+from .normal import is_open
+from .notation import Named, is_whole, names
+from .search import certify, is_inequation, used
+
+Sources = Mapping[Formula, Source]
+THIS_CASE, SIGN = Source("this case"), Source("ruling out any other sign")
+UNCERTIFIED = (
+    "No certificate was found, so this rests on Z3 alone. Split the step: prove the sign of each factor "
+    "first, or write it as a chain of smaller links."
+)
+
+
+class Style(NamedTuple):
+    math: Callable[[sp.Basic], str]
+    bold: Callable[[str], str]
+
+
+MARKDOWN = Style(lambda term: f"${latex(term)}$", lambda words: f"**{words}**")
+PLAIN = Style(str, str)
+
+
+def gap(fact: Literal) -> sp.Expr:
+    """The amount whose sign a fact gives."""
+    left, _, right = fact.tightened()
+    return (left - right) or sp.Add(left, -right, evaluate=False)
+
+
+def sides(identity: Identity, denial: Literal | None) -> tuple[sp.Expr, list[sp.Expr]]:
+    """An identity as it is shown: the claim's own gap on the left, or else 0, and the terms on the right."""
+    algebra = Algebra(identity.facts(), identity.opened, identity.divisors, [t.times for t in identity.terms])
+
+    def factors(term: Term) -> Counter[sp.Expr]:
+        """The verifier clears each fact's denominators, so they are factors of the term too."""
+        found = Counter(gap(fact) for fact in term.facts if fact != denial)
+        for fact in term.facts:
+            found.update(map(algebra.expression, algebra.fraction(fact.tightened())[1].elements()))
+        found[term.times] += 1 if any(fact.sign == "=" for fact in term.facts) else 2
+        return found
+
+    def product(weight: Fraction, powers: Mapping[sp.Expr, int]) -> sp.Expr:
+        number = sp.Rational(weight) * sp.Mul(*(base**k for base, k in powers.items() if base.is_Number))
+        rest = [
+            sp.Pow(b, k, evaluate=False) if k != 1 else b for b, k in powers.items() if k and not b.is_Number
+        ]
+        return sp.Mul(*[number] * (number != 1 or not rest), *rest, evaluate=False)
+
+    own = [term for term in identity.terms if denial in term.facts]
+    scale, shared = (own[0].weight, factors(own[0])) if own else (abs(identity.terms[0].weight), Counter())
+    if len(own) != 1 or not _is_strict(own[0], but=denial):
+        shared = Counter()
+    products: dict[bool, list[sp.Expr]] = {True: [], False: []}
+    for term in identity.terms:
+        powers = factors(term)
+        powers.subtract(shared)
+        products[term in own].append(product(Fraction(term.weight) / scale, powers))
+    if denial is None:
+        return sp.S.Zero, products[False]
+    multiplier = sp.Add(*products[True])
+    return product(Fraction(1), Counter([multiplier, -gap(denial)])), products[False]
+
+
+def _is_strict(term: Term, but: Literal | None = None) -> bool:
+    return term.times == 1 and all(fact.tightened().sign == ">" for fact in term.facts if fact != but)
+
+
+def reason(rule: str, goals: Sequence[Goal], style: Style) -> str:
+    """Why each goal holds, after the words of the `rule` that joins them, if there is one."""
+    paragraphs = [rule if style is MARKDOWN else rule.replace("$", "")]
+    asides: list[str] = []
+    for goal in dict.fromkeys(goals):
+        heading = style.bold("Why.")
+        if rule or len(goals) > 1:
+            supposed = [style.math(fact) for fact, source in goal.premises if source == SUPPOSED]
+            heading = (
+                f"{style.bold('Why')} {style.math(goal.claim)}{f', if {listed(supposed)}' * bool(supposed)}."
+            )
+        lines = [UNCERTIFIED]
+        if certificate := certify(goal):
+            explanation = _Explanation(goal, certificate, style)
+            lines, asides = explanation.lines, asides + explanation.asides
+        paragraphs.append(heading + ("\n\n" if lines[0].startswith("- ") else " ") + "\n".join(lines))
+    others = "\n".join(dict.fromkeys(asides))
+    if style is MARKDOWN:
+        return quote(*paragraphs, fold("Why no other case arises", others))
+    return "\n\n".join(filter(None, [*paragraphs, others and f"No other case arises:\n{others}"]))
+
+
+class _Explanation:
+    """The lines of one goal's reason, as a nested Markdown list."""
+
+    def __init__(self, goal: Goal, certificate: Certificate, style: Style) -> None:
+        self._math, self._bold = style
+        self.asides: list[str] = []  # why the cases that are not mentioned cannot arise
+        self.lines = self._explain(certificate, facts_for(goal).sources)
+
+    def _explain(self, proof: Certificate, sources: Sources, equal: bool = False) -> list[str]:
+        """With `equal`, the proof needs only equations, and shows that the claim's sides are the same."""
+        if isinstance(proof, Identity):
+            return self._identity(proof, sources, equal)
+        source = sources.get(proof.either, SIGN)
+        if source == DENIAL:
+            return self._denied_cases(proof, sources)
+        cases = list(zip(proof.either.parts, proof.proofs, strict=True))
+        live = [(case, then) for case, then in cases if any(sources.get(f) == DENIAL for f in used(then))]
+        live = live or [(case, then) for case, then in cases if not _is_plain(then)] or cases[-1:]
+        for case, then in cases:
+            if (case, then) not in live and not _is_plain(then):
+                why_not = self._explain(then, {**dict.fromkeys(conjuncts(case), THIS_CASE), **sources})
+                self.asides.append("\n".join(_item(f"Suppose that {self._formula(case)}. ", why_not)))
+        if len(live) == 1:
+            [(case, then)] = live
+            return self._explain(then, {**dict.fromkeys(conjuncts(case), source), **sources}, equal)
+        lines = [f"There are {len(live)} cases" + f", by {self._source(source)}" * (source != SIGN) + ".", ""]
+        for case, then in live:
+            why = self._explain(then, {**dict.fromkeys(conjuncts(case), THIS_CASE), **sources}, equal)
+            lines += _item(f"{self._bold('Case')} {self._formula(case)}. ", why)
+        return lines
+
+    def _denied_cases(self, proof: Cases, sources: Sources) -> list[str]:
+        cases = [{**sources, **dict.fromkeys(conjuncts(case), DENIAL)} for case in proof.either.parts]
+        if not is_inequation(proof.either):
+            labels = [f"It cannot be that {self._formula(case)}. " for case in proof.either.parts]
+        elif _needs_only_equations(proof.proofs[1], proof.either.parts[1]):
+            return self._explain(proof.proofs[1], cases[1], equal=True)
+        else:
+            labels = ["The left side is no larger. ", "It is no smaller. "]
+        reasons = map(self._explain, proof.proofs, cases)
+        return [line for label, why in zip(labels, reasons, strict=True) for line in _item(label, why)]
+
+    def _identity(self, identity: Identity, sources: Sources, equal: bool) -> list[str]:
+        denied = [fact for fact in identity.facts() if sources[fact] == DENIAL]
+        denial = denied[0] if len(denied) == 1 and denied[0].sign != "=" else None
+        if max(term.facts.count(denial) for term in identity.terms) != 1 or denial in identity.divisors:
+            denial = None
+        left, right = sides(identity, denial)
+        factors = dict.fromkeys(fact for term in identity.terms for fact in term.facts if fact != denial)
+        facts = [*factors, *(fact for fact in identity.facts() if fact not in factors and fact != denial)]
+        working = self._working(identity)
+        equation = f"{self._math(left)} = " + (" + ".join(map(self._term, right)) or self._math(sp.S.Zero))
+        if denial is None:
+            opening = f"Suppose that {listed([*map(self._formula, denied)])}. " * bool(denied)
+            sentence = f"{opening}Then {equation}{working}. But the right side is positive"
+        elif len(facts) == 1 and not working and [sp.expand(left)] == [*map(sp.expand, right)]:
+            return [f"That is {self._formula(facts[0])}, by {self._source(sources[facts[0]])}."]
+        elif not right and (equal or denial.tightened().sign == ">"):
+            sentence = f"The two sides are equal{working}"
+        elif all(fact.sign == "=" for fact in factors):
+            sentence = equation + working
+        else:
+            strict = denial.tightened().sign != ">"
+            sentence = (
+                f"{equation}{working}, and no factor is negative" + ", and one term is positive" * strict
+            )
+        bullets = [f"- {self._formula(fact)}, by {self._source(sources[fact])}" for fact in facts]
+        return [f"{sentence}:", "", *bullets] if bullets else [f"{sentence}."]
+
+    def _working(self, identity: Identity) -> str:
+        """What must be done to the two sides of an identity to see that they agree."""
+        shown = sp.Tuple(*(side for fact in identity.facts() for side in (fact.left, fact.right)))
+        opened = sorted({self._name(name) for name in names(shown) if is_open(name, identity.opened)})
+        steps = [f"write out {listed(opened)}"] * bool(opened)
+        steps += ["use linearity and exchange of sums"] * is_open(sp.Sum, identity.opened)
+        steps += ["use linearity of averages"] * is_open(Average, identity.opened)
+        count = len(identity.substitutions)
+        steps += [f"put in the equation{'s' * (count > 1)} below"] * bool(count)
+        return f" once we {', then '.join(steps)}" if steps else ""
+
+    def _name(self, name: type[Named]) -> str:
+        return self._math(sp.Symbol(name.__name__))
+
+    def _term(self, term: sp.Expr) -> str:
+        return f"({self._math(term)})" if term.is_Add or term.could_extract_minus_sign() else self._math(term)
+
+    def _formula(self, fact: Formula, inner: bool = False) -> str:
+        if isinstance(fact, Junction):
+            words = f" {fact.word} ".join(self._formula(part, inner=True) for part in fact.parts)
+            return f"({words})" if inner else words
+        left, sign, right = fact
+        for side, prefix in ((left, ""), (right, "it is false that ")):
+            if isinstance(side, Indicator) and isinstance(side.args[0], Every):
+                return prefix + self._math(side.args[0])
+        relation = sp.Rel(left, right, "==" if sign == "=" else sign, evaluate=False)
+        return self._math(relation.reversed if left.is_Number else relation)
+
+    def _source(self, source: Source) -> str:
+        if source == DENIAL:
+            return "supposition"
+        words = source.words if source.about is None else f"{source.words} {self._math(source.about)}"
+        moved = [self._math(sp.Eq(*pair, evaluate=False)) for pair in source.at if pair[0] != pair[1]]
+        return f"{words}, at {listed(moved)}" if moved else words
+
+
+def _needs_only_equations(proof: Certificate, denial: Literal) -> bool:
+    """True if, wherever the denial is used, the only other facts that are added to it are equations."""
+    if isinstance(proof, Cases):
+        return all(_needs_only_equations(then, denial) for then in proof.proofs)
+    others = [term for term in proof.terms if term.facts != (denial,)]
+    if denial not in proof.facts():
+        return True
+    slack = denial.tightened() != denial  # between integers, the denial claims a gap of a whole 1
+    return all(any(fact.sign == "=" for fact in term.facts) or (slack and not term.facts) for term in others)
+
+
+def _is_plain(proof: Certificate) -> bool:
+    """True of a dead end that needs no comment: a fact beside its denial, or an index outside its range."""
+    if isinstance(proof, Cases):
+        return all(map(_is_plain, proof.proofs)) and _about_indices(literals(proof.either))
+    facts = proof.facts()
+    linear = all(len(term.facts) <= 1 for term in proof.terms)
+    return _about_indices(facts) or (len(facts) <= 2 and linear and not proof.opened)
+
+
+def _about_indices(facts: Iterable[Literal]) -> bool:
+    return all(is_whole(fact.left) and is_whole(fact.right) for fact in facts)
+
+
+def _item(label: str, lines: list[str]) -> list[str]:
+    if lines and lines[0].startswith("- "):
+        lines = ["", *lines]
+    first, *rest = lines or [""]
+    return [f"- {label}{first}".rstrip(), *(f"  {line}" for line in rest if line)]

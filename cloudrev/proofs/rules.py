@@ -1,0 +1,180 @@
+"""The ways to assume, prove, cite, refute and conclude."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from . import display
+from .binders import free
+from .decisions import TIMEOUT
+from .errors import ProofError
+from .grounds import Citation, Grounds, Group, merged, require_one_meaning
+from .inputs import as_list, facts_in_one_list, ranges, relations, unique
+from .language import requirements, sign_of
+from .logic import Statement
+from .steps import ASSUMED, CITED, Setting, Step, issue, require_step, stated
+
+
+def every(claim: Any, *over: Any) -> Boolean:
+    """The fact that a relation, or a list of them, holds for every value in one or more ranges.
+
+    A range is `(symbol, lowest, highest)`, as in `sp.Sum`, or a bare symbol for all its values.
+
+    >>> i, N = sp.symbols("i N", integer=True)
+    >>> every(sp.IndexedBase("p")[i] >= 0, (i, 1, N))
+    Every(p[i] >= 0, (i, 1, N))
+    """
+    claims = relations("claim", claim)
+    if not over or not claims:
+        raise ProofError("every needs a claim and a range, as in cr.every(p[i] >= 0, (i, 1, N)).")
+    return Statement(ranges([*over]), (), tuple(claims)).claim()
+
+
+def assume(name: str, facts: Any) -> Step:
+    """Give a `name` to some assumptions, such as "Model 2". Results and reasons then use that name.
+
+    `facts` holds relations, and other named groups. The result can stand in `given`, `suppose` or `model`.
+
+    >>> x, y = sp.symbols("x y", real=True)
+    >>> assume("the first quadrant", [x > 0, y > 0])
+    Assumed, as the first quadrant: x > 0; y > 0
+    """
+    if not isinstance(name, str) or not name.strip():
+        raise ValueError(f'name must be text, such as "Model 2", not {name!r}')
+    group = Group(name, unique(stated("facts", facts)))
+    for fact in group.facts:
+        requirements(fact)
+    inner = [g for item in as_list(facts) if isinstance(item, Step) for g in item._grounds.groups]
+    return assumption(group, tuple(inner))
+
+
+def assumption(group: Group, inner: tuple[Group, ...]) -> Step:
+    grounds, statement = Grounds(group.facts, groups=unique([*inner, group])), Statement((), (), group.facts)
+    return issue(
+        Step(
+            statement.claim(), grounds, statement, display.assumed(group), _trusted=ASSUMED, _name=group.name
+        )
+    )
+
+
+@facts_in_one_list
+def prove(
+    claim: Any,
+    given: Any = (),
+    because: str = "",
+    *,
+    suppose: Any = (),
+    for_every: Any = (),
+    timeout: float = TIMEOUT,
+) -> Step:
+    """Prove a relation, or a list of them, for all real values that satisfy `given`; or raise ProofError.
+
+    `given` holds relations, which are assumed, and earlier steps. `because` is shown beside the step.
+    Relations in `suppose` are assumed for this step only: the result is "if they hold, then the claim
+    does". `for_every` is a range, or a list of them, as in `every`. `timeout` is in seconds.
+
+    >>> x = sp.Symbol("x", real=True)
+    >>> prove(x**2 > x, given=[x > 1])
+    Proved: x**2 > x
+    """
+    claims = relations("claim", claim)
+    setting = Setting(given, suppose, for_every, timeout)
+    if not claims:
+        raise ProofError("claim is empty, so there is nothing to prove.")
+    setting.require_meaning(claims)
+    for part in claims:
+        setting.check(part)
+    statement = _framed(setting.frame, claims)
+    return setting.step(statement, display.proved(statement, because))
+
+
+def _framed(frame: Statement, claims: list[Boolean]) -> Statement:
+    """A lone claim made by `every` reads as if it had been proved with `for_every`."""
+    inner = Statement.of(claims[0])
+    if len(claims) == 1 and inner.ranges and frame == Statement((), (), ()) and inner.claim() == claims[0]:
+        return inner
+    return frame._replace(claims=tuple(claims))
+
+
+@facts_in_one_list
+def refute(claim: Any, given: Any = (), because: str = "", *, timeout: float = TIMEOUT) -> display.Refutation:
+    """Show values that meet `given` and break the claim, or raise ProofError if none are found.
+
+    The values are in the result's `counterexample`. For sums, they are lists of up to three terms.
+    """
+    try:
+        prove(claim, given, timeout=timeout)
+    except ProofError as error:
+        if error.counterexample is None:
+            raise
+        statement = _framed(Statement((), (), ()), relations("claim", claim))
+        return display.Refutation(statement, error.counterexample, because)
+    raise ProofError(f"There is no counterexample: {claim} follows from what is given.")
+
+
+@facts_in_one_list
+def cite(claim: Any, given: Any = (), *, because: str) -> Step:
+    """Take a claim on trust wherever `given` holds, on the authority named in `because`.
+
+    Every result that uses it will say so.
+    """
+    claims = relations("claim", claim)
+    if not isinstance(because, str) or not because.strip():
+        raise ValueError("because must name the theorem or the source that is cited")
+    setting = Setting(given)
+    for part in claims:
+        requirements(part)
+    citation = Citation(setting.grounds.assumptions, sp.And(*claims), because)
+    setting.inherit(None, Grounds(citations=(citation,)))
+    setting.require_meaning(claims)
+    statement = _framed(setting.frame, claims)
+    return setting.step(statement, display.cited(statement, because), _trusted=CITED)
+
+
+def conclude(name: str, step: Step, model: Any) -> Step:
+    """End a proof: show the result under its `name`, with all that it rests on.
+
+    `model` lists what the result may assume, as relations or named groups. Each assumption of the step
+    must follow from those, or ProofError is raised. Steps in `model` serve as lemmas for showing that.
+    """
+    grounds = require_step("step", step)._grounds
+    lemmas = [item for item in as_list(model) if isinstance(item, Step) and item._trusted != ASSUMED]
+    items = [item for item in as_list(model) if not any(item is lemma for lemma in lemmas)]
+    facts = stated("model", items)
+    written = {_canonical(part) for fact in facts for part in sp.And.make_args(fact)}
+
+    def unwritten(assumptions: Any) -> list[Boolean]:
+        signs = [sign for symbol in free(sp.Tuple(*assumptions)) for sign in sign_of(symbol)]
+        known = written.union(map(_canonical, signs))
+        return [a for a in assumptions if not known.issuperset(map(_canonical, sp.And.make_args(a)))]
+
+    setting = Setting([])
+    extra = unwritten([a for lemma in lemmas for a in lemma.assumptions])
+    if derived := unwritten([*grounds.assumptions, *grounds.each_term]):
+        setting = Setting([items, lemmas])
+        setting.require_meaning([])
+        extra += [a for a in derived if not setting.follows(a)]
+        # The result now rests on the model. For a running total, though, "at the end" and "before each
+        # term" are different assumptions, which the model does not tell apart.
+        kept = tuple(a for a in grounds.assumptions if a not in derived)
+        grounds = (
+            grounds if grounds.recurrences else merged(grounds._replace(assumptions=kept), setting.grounds)
+        )
+    if extra:
+        raise ProofError(
+            f"{name} rests on assumptions that are not in the model: {'; '.join(map(str, extra))}."
+        )
+    named = [item._grounds.groups[-1] for item in items if isinstance(item, Step)]
+    groups = tuple(group for group in named if set(group.facts) & set(grounds.assumptions))
+    require_one_meaning([step.claim], grounds, [fact for group in groups for fact in group.facts])
+    shown = display.concluded(name, step._statement, grounds, groups)
+    parents, goals = (step, *setting.parents), tuple(setting.goals)
+    trusted = step._trusted
+    return issue(Step(step.claim, grounds, step._statement, shown, goals, "", trusted, parents, name, groups))
+
+
+def _canonical(relation: Boolean) -> Boolean:
+    if not relation.is_Relational:
+        return relation
+    return min(relation, relation.reversed, key=sp.default_sort_key)

@@ -1,0 +1,47 @@
+"""Run the chapters that others recall from, and store what is recalled for `cr.recall` to read."""
+
+import ast
+import contextlib
+import io
+import json
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from cloudrev.proofs import results
+
+NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+
+
+def wanted() -> dict[str, set[str]]:
+    """The names to store for each chapter. What is stored already stays: learners' copies may recall it."""
+    names: dict[str, set[str]] = defaultdict(set)
+    for file in results.FOLDER.glob("*.json"):
+        names[file.stem] |= results.stored(file.stem).keys()
+    for path in NOTEBOOKS.glob("*.ipynb"):
+        for cell in nbformat.read(path, as_version=4).cells:
+            for arguments in re.findall(r"cr\.recall(\(\s*\"\d\d\",[^)]*\))", cell.source):
+                chapter, *recalled = ast.literal_eval(arguments)
+                names[chapter] |= set(recalled)
+    return names
+
+
+def store_results(chapter: str, names: set[str]) -> None:
+    [path] = NOTEBOOKS.glob(f"{chapter}_*.ipynb")
+    variables: dict[str, Any] = {}
+    with contextlib.redirect_stdout(io.StringIO()):
+        for cell in nbformat.read(path, as_version=4).cells:
+            if cell.cell_type == "code":
+                exec(cell.source, variables)
+    lines = [f"{json.dumps(name)}: {json.dumps(results.record(variables[name]))}" for name in sorted(names)]
+    (results.FOLDER / f"{chapter}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    results.stored.cache_clear()
+    print(f"Stored from {path.name}: {', '.join(sorted(names))}")
+
+
+if __name__ == "__main__":
+    for chapter, names in sorted(wanted().items()):
+        store_results(chapter, names)
