@@ -1,12 +1,21 @@
 """Checks for the chapters' exercises. They judge an answer by its value, and never show the solution."""
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
-from . import affine, basics, data, discrete  # noqa: F401  (importing them registers their checks)
 from .judging import CHECKS, Wrong
 
 __all__ = ["check"]
+
+# Importing a module registers its checks. Each waits its turn, so that the workshop needs no NumPy.
+MODULES = {
+    "basics": ["1", "2"],
+    "affine": ["3", "4", "5", "6"],
+    "discrete": ["7", "8"],
+    "data": ["9", "10"],
+    "workshop": ["A"],
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,9 @@ def check(exercise: str, answer: Any) -> Verdict:
     >>> check("9.1", ...)
     Not answered yet: replace the three dots.
     """
+    for module, chapters in MODULES.items():
+        if str(exercise).partition(".")[0] in chapters:
+            import_module(f".{module}", __name__)
     if str(exercise) not in CHECKS:
         raise ValueError(f'exercise must be the number of an exercise, such as "2.1", not {exercise!r}')
     if answer is ... or answer is None:

@@ -1,6 +1,5 @@
 """Chapters 03 to 06."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,9 +7,15 @@ import sympy as sp
 from scipy import stats
 
 from ..market import AffineMarket, Menu
-from .judging import earns, exercise, formula, gain_from_spot, instance, lean_proof, number, require, who_buys
+from ..proofs import Fbar
+from .judging import at_least, beside, exercise, formula, instance, number, require
+from .menus import earns, levels_in_use, spot_adds, who_buys
+from .problems import Problem
+from .proving import lean_proof, middle_terms
 
 MARKET = AffineMarket(A=0.5, B=3, types=stats.uniform(0, 1))
+A, B = sp.symbols("A B", real=True)
+a = A / (1 + B)
 
 
 def _divides_at(answer: Any, cutoffs: list[float], availabilities: list[float]) -> None:
@@ -34,15 +39,22 @@ def prices_for_two_cutoffs(answer: Any) -> None:
 @exercise("3.2")
 def price_that_empties_spot(answer: Any) -> None:
     advice = "The spot segment closes when the two marginal types meet."
-    ranges = {"A": (0.2, 0.6), "B": (0.5, 3), "p_G": (0.7, 1.4), "pi": (0.8, 0.95)}
-    formula(answer, lambda A, B, p_G, pi: p_G - (1 - pi) * B * (p_G - A) / pi, advice, **ranges)
+    p_G, pi = sp.symbols("p_G pi")
+    price = p_G - (1 - pi) * B * (p_G - A) / pi
+    slips = {
+        pi * price: "That is the payment, averaged over all hours. The price is for an hour of service.",
+        p_G: "At that price spot is long gone: it would cost as much as guaranteed service, and be worse.",
+    }
+    ranges = {A: (0.2, 0.6), B: (0.5, 3), p_G: (0.7, 1.4), pi: (0.8, 0.95)}
+    formula(answer, price, ranges, advice, slips, short={"a": a})
 
 
 @exercise("3.3")
 def best_prices_at_high_availability(answer: Any) -> None:
     menu = instance(answer, Menu)
-    lowest = menu.availability(min(menu.prices)) if menu.prices else 1
-    require(lowest >= 0.85 - 1e-9, f"The lowest bid runs only {lowest:.1%} of the time.")
+    lowest = menu.availability(min(levels_in_use(menu))) if menu.prices else 1
+    remark = f"The lowest bid runs only {beside(lowest, 0.85, percent=True)} of the time."
+    require(at_least(lowest, 0.85), remark)
     earns(menu, MARKET, 0.614)
 
 
@@ -54,14 +66,15 @@ def menu_for_types_above_zero(answer: Any) -> None:
 
 @exercise("4.2")
 def cutoff_under_a_power_law(answer: Any) -> None:
-    advice = "Solve g'(η) = 0 with the whole of (η + a), and write a in terms of A and B."
-    if isinstance(answer, sp.Expr):
-        answer = answer.subs(
-            {s: sp.Symbol("A") / (1 + sp.Symbol("B")) for s in answer.free_symbols if str(s) == "a"}
-        )
-    formula(
-        answer, lambda A, B, k: (1 - k * A / (1 + B)) / (k - 1), advice, A=(0.1, 0.5), B=(2, 5), k=(1.5, 4)
-    )
+    k = sp.Symbol("k")
+    slips = {
+        (1 - k * A)
+        / (k - 1): "That is the best cut-off for guaranteed service alone. g has a in place of A.",
+        1 / (k - 1): "That maximises η F̄(η). g has the whole of η + a.",
+        A + (1 - k * a) / (k - 1): "That is the price of guaranteed service, not the cut-off.",
+    }
+    ranges = {A: (0.1, 0.5), B: (2, 5), k: (1.5, 4)}
+    formula(answer, (1 - k * a) / (k - 1), ranges, "Solve g'(η) = 0.", slips, short={"a": a})
 
 
 @exercise("4.3")
@@ -69,9 +82,25 @@ def another_counterexample(answer: Any) -> None:
     market = instance(answer, AffineMarket)
     low = market._types.low
     test = float(market.types.pdf(low)) * (low + market.A / (1 + market.B))
-    require(test >= 1, "Condition (7) holds in this market, so the paper predicts the gain.")
-    gain = gain_from_spot(market)
-    require(gain >= 0.1, f"Condition (7) fails, as it should, but spot adds only {gain:.1%}.")
+    require(at_least(test, 1), "Condition (7) holds in this market, so the paper predicts the gain.")
+    spot_adds(market, 0.1, "Condition (7) fails, as it should, but spot adds only {}.")
+
+
+@exercise("4.4")
+def fragile_customers_pay_more(answer: Any) -> None:
+    B_1, B_2, eta_1, eta_2 = sp.symbols("B_1 B_2 eta_1 eta_2", real=True)
+
+    def revenue(slope: sp.Expr, cutoff: sp.Expr) -> sp.Expr:
+        return (cutoff + A / (1 + slope)) * Fbar(cutoff) + A * slope / (1 + slope)
+
+    links = {
+        "B_1 ≤ B_2": [B_1 <= B_2],
+        # The answer can name no other cut-off, so this is all that "best" can say of it.
+        "the fact that eta_2 is the best cut-off for B_2": [revenue(B_2, eta_1) <= revenue(B_2, eta_2)],
+    }
+    short = {"a_1": A / (1 + B_1), "a_2": A / (1 + B_2)}
+    problem = Problem(revenue(B_1, eta_1) <= revenue(B_2, eta_2), [A > 0, B_1 > 0, B_2 > 0], short)
+    middle_terms(answer, problem, links)
 
 
 @exercise("5.1")
@@ -87,17 +116,21 @@ def welfare_under_a_floor(answer: Any) -> None:
 
 @exercise("5.2")
 def customers_loss(answer: Any) -> None:
-    def loss(A: float, B: float, m: float) -> float:
-        return m * (math.exp(A / m - 1) - math.exp(A / (1 + B) / m - 1))
-
+    m = sp.Symbol("m")
+    before, after = m * sp.exp(A / m - 1), m * sp.exp(a / m - 1)
+    slips = {
+        before: "That is the surplus under one price. Some of it remains.",
+        after: "That is the surplus that remains, not the part that is lost.",
+        (before - after)
+        / m: "That counts the customers who leave guaranteed service. What is their surplus?",
+    }
     advice = "Only buyers of guaranteed service have a surplus. Find the cut-off with and without spot."
-    formula(answer, loss, advice, A=(0.2, 0.9), B=(0.5, 5), m=(1, 3))
+    formula(answer, before - after, {A: (0.2, 0.9), B: (0.5, 5), m: (1, 3)}, advice, slips, short={"a": a})
 
 
 @exercise("5.3")
 def nearly_double(answer: Any) -> None:
-    gain = gain_from_spot(instance(answer, AffineMarket))
-    require(gain >= 0.7, f"Spot adds {gain:.1%} in this market.")
+    spot_adds(instance(answer, AffineMarket), 0.7, "Spot adds {} in this market.")
 
 
 @exercise("6.1")
@@ -110,13 +143,13 @@ def no_one_overpays_for_spot(answer: Any) -> None:
     v, kappa, q, t, p_G = sp.symbols("v kappa q t p_G", real=True)
     utility = q * v - (1 - q) * kappa - t
     allowed = [v > 0, kappa >= 0, q >= 0, q <= 1, t >= 0, p_G >= 0, utility >= 0, utility >= v - p_G]
-    lean_proof(answer, t <= p_G, allowed, most=4)
+    lean_proof(answer, Problem(t <= p_G, allowed, short={"w": v + kappa}), most=4)
 
 
 @exercise("6.3")
 def many_levels_cost_little(answer: Any) -> None:
     outcome = earns(answer, MARKET, 0.95 * MARKET.optimum().revenue)
-    popular = sum(c.service == "spot" and c.mass >= 0.1 - 1e-9 for c in outcome.choices)
+    popular = sum(c.service == "spot" and at_least(c.mass, 0.1) for c in outcome.choices)
     require(
         popular >= 3,
         f"The revenue is enough, but the number of bids made by a tenth of customers is {popular}.",

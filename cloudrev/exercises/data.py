@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from scipy.stats import wasserstein_distance
 
 from ..market import Menu
-from .judging import exercise, formula, instance, number, require
+from .judging import at_least, beside, exercise, formula, instance, number, require
+from .menus import levels_in_use
 
 
 @exercise("9.1")
@@ -24,17 +26,25 @@ def mean_of_a_day(answer: Any) -> None:
 @exercise("9.2")
 def availability_that_protects_on_demand(answer: Any) -> None:
     advice = "Set the payment of a bid that is never interrupted equal to 1."
-    formula(answer, lambda p_L, p_H: (p_H - 1) / (p_H - p_L), advice, p_L=(0.1, 0.9), p_H=(2, 10))
+    p_L, p_H = sp.symbols("p_L p_H")
+    slips = {(1 - p_L) / (p_H - p_L): "That is the share of time at the high price."}
+    formula(answer, (p_H - 1) / (p_H - p_L), {p_L: (0.1, 0.9), p_H: (2, 10)}, advice, slips)
 
 
 @exercise("9.3")
 def cheap_mostly_but_dear_on_average(answer: Any) -> None:
     menu = instance(answer, Menu)
     require(menu.p_G == 1 and menu.prices, "Prices are normalised: use p_G=1, and give spot levels.")
-    require(max(menu.prices) <= 4.3, f"The top price is {max(menu.prices):g}. A much lower one is enough.")
-    cheap, mean = menu.availability(0.2), menu.payment(max(menu.prices))
-    require(cheap >= 0.8 - 1e-9, f"The price is at or below 0.2 for only {cheap:.1%} of the time.")
-    require(mean > 1, f"The mean price is {mean:.3g}, so the highest bid is still cheaper than on-demand.")
+    top = max(levels_in_use(menu))
+    require(at_least(4.3, top), f"The top price is {beside(top, 4.3)}. A lower one is enough.")
+    cheap, mean = menu.availability(0.2 + 1e-12), menu.payment(top)
+    remark = f"The price is at or below 0.2 for only {beside(cheap, 0.8, percent=True)} of the time."
+    require(at_least(cheap, 0.8), remark)
+    remark = f"The mean price is {beside(mean, 1)}, so the highest bid is still cheaper than on-demand."
+    require(at_least(mean, 1), remark)
+    require(
+        not at_least(1, mean), "The mean price is exactly 1, the same as on-demand. It must be above that."
+    )
 
 
 @exercise("10.1")
@@ -53,7 +63,12 @@ def distance_by_hand(answer: Any) -> None:
 @exercise("10.2")
 def inversion_for_exponential_types(answer: Any) -> None:
     advice = "A and B are as before. Only the formula for the best cut-off changes."
-    formula(answer, lambda p_L, pi: 1 - pi * p_L, advice, p_L=(0.1, 0.9), pi=(0.5, 0.95))
+    p_L, pi = sp.symbols("p_L pi")
+    slips = {
+        1 - p_L: "That is the best cut-off. How far above it is the mean?",
+        2 * (1 - p_L) + p_L * (1 - pi): "That is the highest type of the uniform market.",
+    }
+    formula(answer, 1 - pi * p_L, {p_L: (0.1, 0.9), pi: (0.5, 0.95)}, advice, slips)
 
 
 @exercise("10.3")
@@ -62,10 +77,12 @@ def a_false_positive(answer: Any) -> None:
     from ..spot.calibration import fit_two_levels, fits_model
 
     menu = instance(answer, Menu)
-    require(menu.prices and max(menu.prices) <= 10, "Give spot levels, none of them above the cap of 10.")
+    capped = menu.prices and at_least(10, max(levels_in_use(menu)))
+    require(capped, "Give spot levels, none of them above the cap of 10.")
     fit = fit_two_levels(menu.prices, menu.shares)
     require(
         fits_model(fit.p_L, fit.p_H, fit.pi),
         f"The fit has p_L = {fit.p_L:.3g}, p_H = {fit.p_H:.3g} and π = {fit.pi:.3g}, and fails the test.",
     )
-    require(fit.distance >= 1, f"The fit passes the test, but its distance is only {fit.distance:.3g}.")
+    remark = f"The fit passes the test, but its distance is only {beside(fit.distance, 1)}."
+    require(at_least(fit.distance, 1), remark)

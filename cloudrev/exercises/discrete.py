@@ -6,7 +6,10 @@ from typing import Any
 import sympy as sp
 
 from ..market import DiscreteMarket
-from .judging import exercise, formula, gain_from_spot, instance, lean_proof, number, require
+from .judging import at_least, exercise, formula, instance, number, require
+from .menus import spot_adds
+from .problems import Problem
+from .proving import counterexample, lean_proof, missing_assumption
 
 
 def _ratios(market: DiscreteMarket) -> list[float]:
@@ -32,19 +35,49 @@ def weight_that_ends_spot(answer: Any) -> None:
 
 @exercise("7.2")
 def payment_on_a_chord(answer: Any) -> None:
-    def payment(v_2: float, v_3: float, kappa_2: float, kappa_3: float) -> float:
-        return (kappa_2 * v_3 - kappa_3 * v_2) / (v_2 + kappa_2 - v_3 - kappa_3)
-
-    advice = "The payment is per hour of all time, so it is availability times price."
-    formula(answer, payment, advice, v_2=(2, 3), v_3=(1, 1.5), kappa_2=(5, 8), kappa_3=(0.5, 1))
+    v_2, v_3, kappa_2, kappa_3 = sp.symbols("v_2 v_3 kappa_2 kappa_3")
+    w_2, w_3 = v_2 + kappa_2, v_3 + kappa_3
+    q = (kappa_2 - kappa_3) / (w_2 - w_3)
+    payment = q * w_3 - kappa_3
+    slips = {
+        payment / q: "That is her price. The payment is per hour of all time: availability times price.",
+        q: "That is her availability. What is it worth to her?",
+        v_3: "She would pay that for a perfect service, but then type 2 would take it too.",
+        q * v_3: "That leaves out what her outages cost her.",
+        q * w_3: "Her utility is q w - t - κ. That leaves out the last term.",
+    }
+    ranges = {v_2: (2, 3), v_3: (1, 1.5), kappa_2: (5, 8), kappa_3: (0.5, 1)}
+    advice = "Her option must leave both her and type 2 with a utility of zero."
+    formula(answer, payment, ranges, advice, slips, short={"w_2": w_2, "w_3": w_3})
 
 
 @exercise("7.3")
 def five_levels(answer: Any) -> None:
     market = instance(answer, DiscreteMarket)
-    require(all(high < low for high, low in pairwise(_ratios(market))), "In Model 2, v/κ rises as κ falls.")
+    rising = not any(at_least(high, low) for high, low in pairwise(_ratios(market)))
+    require(rising, "In Model 2, v/κ rises strictly as κ falls.")
     levels = len(market.optimum().menu.prices)
-    require(levels >= 5, f"The best menu for this market has {levels} spot levels.")
+    require(levels >= 5, f"The best menu for this market has {levels} spot level{'s' * (levels != 1)}.")
+
+
+@exercise("7.4")
+def the_low_type_keeps_more(answer: Any) -> None:
+    v, kappa, q, t = (sp.symbols(f"{name}_1:3", real=True) for name in ("v", "kappa", "q", "t"))
+
+    def utility(who: int, option: int) -> sp.Expr:
+        return q[option] * v[who] - (1 - q[option]) * kappa[who] - t[option]
+
+    model = [v[0] >= v[1], v[1] > 0, kappa[0] > kappa[1], kappa[1] > 0, v[0] * kappa[1] < v[1] * kappa[0]]
+    rules = {
+        "the types are in Model 2": model,
+        "an availability lies between 0 and 1": [bound for share in q for bound in (share >= 0, share <= 1)],
+        "no payment is negative": [payment >= 0 for payment in t],
+        "type 1 is willing to buy": [utility(0, 0) >= 0],
+        "type 2 is willing to buy": [utility(1, 1) >= 0],
+        "type 1 does not prefer the other option": [utility(0, 0) >= utility(0, 1)],
+        "type 2 does not prefer the other option": [utility(1, 1) >= utility(1, 0)],
+    }
+    counterexample(answer, utility(0, 0) >= utility(1, 1), rules)
 
 
 @exercise("8.1")
@@ -61,7 +94,9 @@ def equal_availability(answer: Any) -> None:
     v_i, v_j, kappa_i, kappa_j, q = sp.symbols("v_i v_j kappa_i kappa_j q", real=True)
     worth_i, worth_j = q * v_i - (1 - q) * kappa_i, q * v_j - (1 - q) * kappa_j
     allowed = [v_i >= v_j, v_j > 0, kappa_i > kappa_j, kappa_j > 0, v_i * kappa_j >= v_j * kappa_i]
-    lean_proof(answer, worth_i >= worth_j, [*allowed, q >= 0, q <= 1, worth_j >= 0], most=5)
+    allowed += [q >= 0, q <= 1, worth_j >= 0]
+    short = {"w_i": v_i + kappa_i, "w_j": v_j + kappa_j}
+    lean_proof(answer, Problem(worth_i >= worth_j, allowed, short), most=5)
 
 
 @exercise("8.3")
@@ -69,9 +104,16 @@ def one_ratio_out_of_order(answer: Any) -> None:
     market = instance(answer, DiscreteMarket)
     require(len(market.v) == 3, f"The market should have three types, not {len(market.v)}.")
     first, second, third = _ratios(market)
-    require(first >= second, "Types 1 and 2 should stay super-linear: v/κ may not rise between them.")
-    gain = gain_from_spot(market)
-    advice = (
-        "This market is still in Model 3." if second >= third else "Who is left out by the best single price?"
+    require(at_least(first, second), "Types 1 and 2 should stay super-linear: v/κ may not rise between them.")
+    in_model = at_least(second, third)
+    advice = "This market is still in Model 3." if in_model else "Who is left out by the best single price?"
+    spot_adds(market, 0.1, "Spot adds {}. " + advice)
+
+
+@exercise("8.4")
+def a_fixed_loss_that_ends_spot(answer: Any) -> None:
+    A, B, C, eta_1, eta_2 = sp.symbols("A B C eta_1 eta_2", real=True)
+    goal = (A + eta_1) / (C + B * eta_1) >= (A + eta_2) / (C + B * eta_2)
+    missing_assumption(
+        answer, Problem(goal, [A > 0, B > 0, C >= 0, eta_1 > eta_2, eta_2 > 0]), about=[A, B, C]
     )
-    require(gain >= 0.1, f"Spot adds {gain:.1%}. {advice}")

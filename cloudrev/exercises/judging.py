@@ -1,20 +1,16 @@
-"""The ways to judge an answer: as a number, a formula, a menu or a proof."""
+"""The ways to judge an answer: as a number or a formula, and what all checks share."""
 
 import math
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import sympy as sp
 
-from ..market import AffineMarket, DiscreteMarket, Menu
-from ..market.outcome import Outcome
-from ..proofs import ProofError, prove
-from ..proofs.steps import Step
-
 Check = Callable[[Any], None]
 CHECKS: dict[str, Check] = {}
 T = TypeVar("T")
+ROUNDING = 1e-9  # numbers this close, relative to their size, are equal
 
 
 class Wrong(Exception):
@@ -37,7 +33,38 @@ def instance(answer: Any, kind: type[T]) -> T:
     return answer
 
 
+def at_least(value: float, bound: float) -> bool:
+    """An answer that lands on a bound meets it, whichever way its floats were rounded."""
+    return value >= bound or math.isclose(value, bound, rel_tol=ROUNDING)
+
+
+def beside(value: float, *bounds: float, percent: bool = False) -> str:
+    """A number with enough digits to tell it from the bounds that it misses."""
+    styles = [f".{digits - 3}%" if percent else f".{digits}g" for digits in range(4, 13)]
+    apart = (style for style in styles if all(f"{value:{style}}" != f"{bound:{style}}" for bound in bounds))
+    return f"{value:z{next(apart, styles[0])}}"
+
+
+def require_unwrapped(answer: Any) -> None:
+    """Explain what to take out of a solver's result, or of an equation."""
+    require(not isinstance(answer, sp.Eq), "That is an equation. Give only the side that is the answer.")
+    if isinstance(answer, list | tuple | set | sp.FiniteSet) and len(answer) == 1:
+        raise Wrong(
+            "That is a list of one item, as sp.solve returns. Take it out, as in [answer] = sp.solve(...)."
+        )
+    if isinstance(answer, Mapping) and answer:
+        raise Wrong(f"That is a dictionary. Give one of its values, as in answer[{next(iter(answer))!r}].")
+    if isinstance(answer, list | tuple | set | sp.FiniteSet):
+        raise Wrong(f"That is a list of {len(answer)} items. Give the one value that fits the question.")
+
+
+def name_of(term: Any) -> str:
+    """The name by which a learner's symbol is matched. The entry v[2] and the symbol v_2 share one."""
+    return "_".join(map(str, term.args)) if isinstance(term, sp.Indexed) else str(term)
+
+
 def as_number(answer: Any) -> float:
+    require_unwrapped(answer)
     try:
         value = math.nan if isinstance(answer, str | bool) else float(answer)
     except (TypeError, ValueError, OverflowError):
@@ -49,7 +76,7 @@ def as_number(answer: Any) -> float:
 def number(answer: Any, expected: float, advice: str, slips: Mapping[float, str] | None = None) -> None:
     """Right to about three digits. `slips` maps the results of common mistakes to their own remarks."""
     value = as_number(answer)
-    for slip, remark in (slips or {}).items():
+    for slip, remark in {-expected: "The size is right, but the sign is not.", **(slips or {})}.items():
         require(not math.isclose(value, slip, rel_tol=2e-3), remark)
     if math.isclose(value, expected, rel_tol=1e-2):
         advice = "It is close: give more digits."
@@ -57,56 +84,61 @@ def number(answer: Any, expected: float, advice: str, slips: Mapping[float, str]
     require(math.isclose(value, expected, rel_tol=2e-3), f"{value:.4g} is too {direction}. {advice}")
 
 
-def formula(answer: Any, expected: Callable[..., float], advice: str, **ranges: tuple[float, float]) -> None:
-    """Equal in value at random points of the stated ranges. Symbols are matched by name."""
-    require(isinstance(answer, sp.Expr), f"The answer should be a SymPy expression in {', '.join(ranges)}.")
-    answer = answer.doit()
-    strangers = sorted({str(symbol) for symbol in answer.free_symbols} - ranges.keys())
-    require(not strangers, f"The answer should use only {', '.join(ranges)}, not {', '.join(strangers)}.")
+def formula(
+    answer: Any,
+    expected: sp.Expr,
+    ranges: Mapping[sp.Symbol, tuple[float, float]],
+    advice: str,
+    slips: Mapping[sp.Expr, str],
+    short: Mapping[str, sp.Expr] | None = None,
+) -> None:
+    """Equal in value at random points of the `ranges`. Symbols are matched by name.
+
+    `slips` maps the results of common mistakes to their own remarks. `short` holds abbreviations that the
+    answer may use. Any other mistake is described as far as it can be, and then gets the `advice`.
+    """
+    answer = _in_terms_of(answer, list(ranges), short or {})
     rng = random.Random(0)
-    for _ in range(8):
-        point = {name: round(rng.uniform(*span), 2) for name, span in ranges.items()}
-        where = ", ".join(f"{name} = {value:g}" for name, value in point.items())
-        value = answer.subs({symbol: point[str(symbol)] for symbol in answer.free_symbols}).evalf()
-        require(value.is_Number and value.is_finite, f"At {where} your formula has no real value.")
-        right = math.isclose(value, expected(**point), rel_tol=1e-6)
-        require(right, f"At {where} your formula gives {float(value):.4g}, which is wrong. {advice}")
+    points = [{symbol: round(rng.uniform(*span), 2) for symbol, span in ranges.items()} for _ in range(8)]
+    places = [", ".join(f"{symbol} = {value:g}" for symbol, value in point.items()) for point in points]
+
+    def values(expression: sp.Expr) -> list[float]:
+        found = [expression.subs(point).evalf() for point in points]
+        for place, value in zip(places, found, strict=True):
+            require(value.is_Number and value.is_finite, f"At {place} your formula has no real value.")
+        return list(map(float, found))
+
+    yours, right = values(answer), values(expected)
+
+    def misses(others: list[float]) -> list[int]:
+        return [k for k, other in enumerate(others) if not math.isclose(yours[k], other, rel_tol=1e-6)]
+
+    if not (wrong := misses(right)):
+        return
+    for slip, remark in slips.items():
+        require(misses(values(slip)), remark)
+    require(misses(values(-expected)), "The size is right, but the sign is not.")
+    require(misses(values(1 / expected)), "Your formula is upside down.")
+    factor, offset = yours[0] / right[0], yours[0] - right[0]
+    require(not factor or misses(values(factor * expected)), "Your formula is out by a constant factor.")
+    require(misses(values(expected + offset)), "Your formula is out by a constant term.")
+    k, absent = wrong[0], [str(symbol) for symbol in ranges if not answer.has(symbol)]
+    direction = "high" if yours[k] > right[k] else "low"
+    lacks = f" It should depend on {', '.join(absent)}." if absent else ""
+    raise Wrong(
+        f"At {places[k]} your formula gives {yours[k]:.4g}, which is too {direction}.{lacks} {advice}"
+    )
 
 
-def who_buys(outcome: Outcome) -> str:
-    return "; ".join(f"{c.who} buys {c.service.replace('none', 'nothing')}" for c in outcome.choices)
-
-
-def earns(answer: Any, market: AffineMarket | DiscreteMarket, target: float) -> Outcome:
-    outcome = market.outcome(instance(answer, Menu))
-    remark = f"This menu earns {outcome.revenue:.4g}, short of {target:.4g}: {who_buys(outcome)}."
-    require(outcome.revenue >= target * (1 - 1e-9), remark)
-    return outcome
-
-
-def gain_from_spot(market: AffineMarket | DiscreteMarket) -> float:
-    try:
-        plain = market.guaranteed_only().revenue
-        return market.optimum().revenue / plain - 1 if plain else 0.0
-    except ValueError as error:
-        raise Wrong(f"This market has no best menu: {error}.") from None
-
-
-def lean_proof(answer: Any, claim: sp.Basic, allowed: Sequence[sp.Basic], most: int) -> None:
-    """A step that proves `claim` from no more than `most` of the `allowed` assumptions, and cites nothing."""
-    require(isinstance(answer, Step), "The answer should be the step that cr.prove returns.")
-    require(not answer._grounds.citations, "The proof should cite nothing.")
-    for assumption in answer.assumptions:
-        listed = any(_follows(sp.Equivalent(assumption, other), []) for other in allowed)
-        require(listed, f"{assumption} is not one of the listed assumptions.")
-    require(_follows(claim, [answer]), "This step does not prove the claim that the exercise states.")
-    used = len(answer.assumptions)
-    require(used <= most, f"The proof is valid, but it uses {used} assumptions, and fewer are enough.")
-
-
-def _follows(claim: sp.Basic, given: list[Step]) -> bool:
-    try:
-        prove(claim, given)
-    except ProofError:
-        return False
-    return True
+def _in_terms_of(answer: Any, symbols: list[sp.Symbol], short: Mapping[str, sp.Expr]) -> sp.Expr:
+    require_unwrapped(answer)
+    listed = ", ".join(map(str, symbols))
+    require(isinstance(answer, sp.Expr), f"The answer should be a SymPy expression in {listed}.")
+    known, answer = {**{str(symbol): symbol for symbol in symbols}, **short}, answer.doit()
+    require(
+        "pi" not in known or not answer.has(sp.pi), 'sp.pi is 3.14159…. Use sp.Symbol("pi") for the share.'
+    )
+    answer = answer.xreplace({e: sp.Symbol(name_of(e)) for e in answer.atoms(sp.Indexed)})
+    strangers = sorted(set(map(str, answer.free_symbols)) - known.keys())
+    require(not strangers, f"The answer should use only {listed}, not {', '.join(strangers)}.")
+    return answer.xreplace({symbol: known[str(symbol)] for symbol in answer.free_symbols})

@@ -1,20 +1,28 @@
 import re
+import subprocess
+import sys
 from fractions import Fraction
+from importlib import import_module
 
 import numpy as np
 import pytest
 import sympy as sp
 from chapter_runner import CHAPTERS, cells, names_before, run
+from learner import typed
 
 import cloudrev as cr
+from cloudrev.exercises import MODULES
 from cloudrev.exercises.judging import CHECKS
+
+for module in MODULES:
+    import_module(f"cloudrev.exercises.{module}")
 
 SOLUTIONS = {
     number: (chapter, code, name)
     for chapter in CHAPTERS
     for source in cells(chapter, "markdown")
     for code, number, name in re.findall(
-        r'```python\n(.*)\ncr\.check\("([\d.]+)", (\w+)\)\n```', source, re.S
+        r'```python\n(.*)\ncr\.check\("([A\d.]+)", (\w+)\)\n```', source, re.S
     )
 }
 
@@ -24,57 +32,82 @@ WRONG = {
     "1.2": ("1 / (rho * s**2)", "spare capacity"),
     "1.3": ("0.8", "swings by"),
     "2.1": ("4", "another bid"),
-    "2.2": ("(v + kappa + r) / (1 + tau)", "credit included"),
+    "2.2": ("(v + kappa + r) / (1 + tau)", "Should it raise her bid"),
     "2.3": ("cr.Menu(6, [30, 4.8], [0.02, 0.98])", "v = 6, κ = 20 buys spot"),
+    "2.4": ("pi[i] * Indicator(p[i] <= v) <= pi[i]", "true, but it does not add up"),
     "3.1": ("cr.Menu(0.5 + 0.6, [9, 0.5 + 0.2], [0.1, 0.9])", "buys nothing"),
-    "3.2": ("p_G", "marginal types meet"),
-    "3.3": ("market.optimum().menu", "only 75.0%"),
+    "3.2": ("p_G", "spot is long gone"),
+    "3.3": ("affine.optimum().menu", "only 75.0%"),
     "4.1": ("cr.Menu(3.25, [8, 3], [0.25, 0.75])", "buys nothing"),
-    "4.2": ("(1 - k * A) / (k - 1)", "write a in terms"),
-    "4.3": ("market", "Condition (7) holds"),
+    "4.2": ("(1 - k * A) / (k - 1)", "a in place of A"),
+    "4.3": ("affine", "Condition (7) holds"),
+    "4.4": ("(eta_2 + A / (1 + B_1)) * Fbar(eta_2) + A * B_1 / (1 + B_1)", "Link 1"),
     "5.1": ("0.1367", "customers' gain"),
-    "5.2": ("A - a", "cut-off"),
+    "5.2": ("A - A / (1 + B)", "cut-off"),
     "5.3": ("cr.AffineMarket(0.5, 100, stats.uniform(0, 1))", "Spot adds 3"),
     "6.1": ("cr.Menu(1.2, [20, 2.1, 0.525], [0.05, 0.15, 0.8])", "buys spot"),
-    "6.2": ("cr.prove(t <= p_G, given=[*my_step.assumptions, t >= 0])", "uses 5 assumptions"),
-    "6.3": ("market.optimum().menu", "is 1"),
+    "6.2": (
+        "cr.prove(t <= p_G, [v > 0, kappa >= 0, q <= 1, V(v, kappa, q) - t >= v - p_G, t >= 0])",
+        "uses 5 assumptions",
+    ),
+    "6.3": ("affine.optimum().menu", "is 1"),
     "7.1": ("2 / 3", "printed rule"),
-    "7.2": ("v_3", "availability times price"),
-    "7.3": ("market", "has 3 spot levels"),
+    "7.2": ("v_3", "type 2 would take it too"),
+    "7.3": ("cr.DiscreteMarket([4, 2, 1], [16, 4, 1])", "has 3 spot levels"),
+    "7.4": ("dict(v_1=4, v_2=2, kappa_1=16, kappa_2=4, q_1=1, q_2=1, t_1=2, t_2=1)", "type 1 does not"),
     "8.1": ("12", "one price for everyone"),
-    "8.2": ("cr.prove(my_step.claim, given=[my_step.claim])", "not one of the listed"),
-    "8.3": ("market", "still in Model 3"),
+    "8.2": ("cr.prove(q >= 0, given=[q >= 1])", "not one of the listed"),
+    "8.3": ("cr.DiscreteMarket([9, 4, 1], [3, 2, 1], [1, 2, 4])", "still in Model 3"),
+    "8.4": ("C >= A", "not enough"),
     "9.1": ("1.65", "mean of the rows"),
-    "9.2": ("(1 - p_L) / (p_H - p_L)", "never interrupted"),
+    "9.2": ("(1 - p_L) / (p_H - p_L)", "time at the high price"),
     "9.3": ("cr.Menu(1, [4, 0.2], [0.2, 0.8])", "still cheaper"),
     "10.1": ("0.34", "nearer level"),
     "10.2": ("1 - p_L", "best cut-off"),
     "10.3": ("cr.Menu(1, [10, 0.2], [0.2, 0.8])", "distance is only 0"),
+    "A.1": ("cr.prove(V(v, kappa, q) >= V(v, kappa, r), [v >= 0, kappa >= 0, q >= r, q <= 1])", "uses 4"),
+    "A.2": ("{v: 4, kappa: 2, c: 5, q: 0.9, r: 0.8}", "holds there too: -11/10 >= -6/5"),
+    "A.3": ("c <= v", "too much"),
+    "A.4": ("v_1 >= v_2", "first case fails"),
+    "A.5": ("[V(v_1, kappa_1, q_2) - t_2, V(v_1, kappa_2, q_2) - t_2]", "Link 2"),
+    "A.6": ("[{i: 1, j: 2}]", "not enough"),
+    "A.7": ("b * pi[i] <= pi[i] * p[i]", "false at"),
+    "A.8": ("pi[i] * p[i] ** 2 >= 0", "true, but it does not add up"),
+    "A.9": ("total <= 1", "one more term breaks it"),
+    "A.10": ("y * Indicator(eta >= y) <= eta", "does not average out"),
+    "A.11": ("cr.prove(bill >= 0, cr.add_up(cr.prove(paid >= 0, rules, for_every=levels)))", "not the claim"),
 }
 
 
 def test_every_exercise_has_a_level_a_hint_a_solution_and_a_check():
     text = "\n".join(source for chapter in CHAPTERS for source in cells(chapter, "markdown"))
-    numbers = re.findall(r"### Exercise ([\d.]+) \((?:compute|derive|prove|explore)\)", text)
+    numbers = re.findall(r"### Exercise ([A\d.]+) \((?:compute|derive|prove|explore)\)", text)
     assert len(numbers) == text.count("<summary>Hint") == text.count("<summary>Solution") >= 30
     assert set(numbers) == SOLUTIONS.keys() == CHECKS.keys() == WRONG.keys()
 
 
 @pytest.mark.parametrize("number", SOLUTIONS)
-def test_the_solution_passes_and_a_plausible_mistake_does_not(number):
+def test_the_solution_passes(number):
     chapter, code, name = SOLUTIONS[number]
     names = names_before(chapter)
     run(code, names)
     assert (verdict := cr.check(number, names[name])), verdict
+
+
+@pytest.mark.parametrize("number", WRONG)
+def test_a_plausible_mistake_gets_its_own_remark(number):
     wrong, remark = WRONG[number]
-    verdict = cr.check(number, eval(wrong, names))
+    verdict = cr.check(number, typed(wrong))
     assert not verdict and remark in verdict.remark
 
 
 @pytest.mark.parametrize("number", CHECKS)
 def test_nonsense_gets_a_remark_and_never_a_traceback(number):
     x = sp.Symbol("x")
-    for answer in (..., "3", [1, 2], float("nan"), -1, x, x > 1, sp.I, sp.zoo, np.ones(2), cr.Menu(1), True):
+    numbers = [float("nan"), -1, sp.I, sp.zoo, sp.oo, np.ones(2), np.array(7.0), True, sp.true]
+    containers = [[], [1, 2], [...], [[x]], {}, {x: 1}, [{x: ...}], sp.Matrix([1, 2]), sp.IndexedBase("p")]
+    steps = [cr.prove(x**2 >= 0), cr.refute(x > 0), cr.every(x**2 >= 0, x), cr.define("f", x, of=[x])]
+    for answer in (..., "3", x, x > 1, sp.Function("f")(1), cr.Menu(1), *numbers, *containers, *steps):
         verdict = cr.check(number, answer)
         assert not verdict and verdict.remark
 
@@ -87,6 +120,87 @@ def test_a_number_is_judged_by_value(answer):
 def test_a_formula_is_judged_by_value_whatever_its_symbols_assume():
     p_L, p_H = sp.Symbol("p_L"), sp.Symbol("p_H", positive=True)
     assert cr.check("9.2", 1 - (1 - p_L) / sp.sqrt((p_L - p_H) ** 2))
+
+
+@pytest.mark.parametrize(
+    ("number", "answer"),
+    [
+        ("2.2", "(S('w') - r) / (1 + tau)"),
+        ("4.2", "(1 - k * S('a')) / (k - 1)"),
+        ("5.2", "m * (sp.exp(A / m - 1) - sp.exp(S('a') / m - 1))"),
+        ("7.2", "(kappa_2 * v_3 - kappa_3 * v_2) / (w_2 - w_3)"),
+        ("7.2", "(L('kappa')[2] * L('v')[3] - L('kappa')[3] * L('v')[2]) / (L('w')[2] - L('w')[3])"),
+        ("9.3", "cr.Menu(1, [50, 4.1 + 0.2, 0.6 - 0.4 + 1e-16], [0, 0.2, 0.8])"),
+        ("3.3", "cr.Menu(0.7625, [3, 0.5, 0.1], [0.15, 0.85, 0])"),
+    ],
+)
+def test_abbreviations_list_entries_unused_levels_and_rounding_do_no_harm(number, answer):
+    assert (verdict := cr.check(number, typed(answer))), verdict
+
+
+@pytest.mark.parametrize(
+    ("mistake", "remark"),
+    [
+        ("X * (w_2 - w_3) / (kappa_2 - kappa_3)", "her price"),
+        ("(kappa_2 - kappa_3) / (w_2 - w_3)", "her availability"),
+        ("X + kappa_3", "the last term"),
+        ("-X", "the sign"),
+        ("1 / X", "upside down"),
+        ("2 * X", "constant factor"),
+        ("X + 1", "constant term"),
+        ("v_3 - kappa_3", "too low. It should depend on v_2, kappa_2."),
+        ("X + v_2", "too high"),
+        ("X + q", "not q"),
+        ("sp.sqrt(-X)", "no real value"),
+    ],
+)
+def test_each_wrong_formula_gets_its_own_remark(mistake, remark):
+    answer = typed(mistake.replace("X", "((kappa_2 * v_3 - kappa_3 * v_2) / (w_2 - w_3))"))
+    assert remark in cr.check("7.2", answer).remark
+
+
+@pytest.mark.parametrize(
+    "number", ["1.1", "1.2", "1.3", "2.1", "2.2", "3.2", "4.2", "5.1", "5.2", "7.2", "9.2", "10.2"]
+)
+def test_a_solvers_result_gets_a_hint(number):
+    x = sp.Symbol("x")
+    for answer in (sp.solve(x - 1), sp.solve(x - 1, dict=True), sp.solveset(x - 1)):
+        assert "list of one item" in cr.check(number, answer).remark
+    assert "answer[x]" in cr.check(number, sp.solve([x - 1])).remark
+    assert "list of 2" in cr.check(number, sp.solve(x**2 - 1)).remark
+    assert "equation" in cr.check(number, sp.Eq(x, 1)).remark
+
+
+@pytest.mark.parametrize(
+    ("number", "answer", "remark"),
+    [
+        ("9.3", "cr.Menu(1, [4.2, 0.2], [0.2, 0.8])", "exactly 1, the same as on-demand"),
+        ("9.3", "cr.Menu(1, [4.1999, 0.2], [0.2, 0.8])", "is 0.99998, so the highest bid is still cheaper"),
+        ("9.3", "cr.Menu(1, [4.25, 0.2], [0.2001, 0.7999])", "only 79.99%"),
+        ("3.3", "cr.Menu(0.76, [3, 0.5], [0.1501, 0.8499])", "only 84.99%"),
+        ("2.3", "cr.Menu(5.9999, [30, 4.4 / 0.93], [0.07, 0.93])", "earns 10.3999, short of 10.4:"),
+        ("7.3", "cr.DiscreteMarket([0.3, 0.1], [3, 1])", "rises strictly"),
+        ("8.3", "cr.DiscreteMarket([0.3, 0.2, 0.1], [3, 2, 1])", "Spot adds 0.0%. This market is still in"),
+        ("10.2", "1 - sp.pi * p_L", "sp.pi is 3.14"),
+        ("5.1", "-0.0602", "the sign"),
+    ],
+)
+def test_a_tie_or_a_near_miss_is_called_what_it_is(number, answer, remark):
+    verdict = cr.check(number, typed(answer))
+    assert not verdict and remark in verdict.remark
+
+
+def test_the_workshop_and_its_checks_need_only_sympy_and_the_checker():
+    solved = [
+        f"{code}\nassert cr.check({number!r}, {name})"
+        for number, (chapter, code, name) in SOLUTIONS.items()
+        if chapter == "A1"
+    ]
+    heavy = "import sys; print(*sys.modules.keys() & {'numpy', 'scipy', 'pandas', 'matplotlib'})"
+    program = "\n".join([*cells("A1", "code"), *solved, heavy])
+    result = subprocess.run([sys.executable, "-X", "utf8", "-"], input=program.encode(), capture_output=True)
+    assert len(solved) >= 10 and result.returncode == 0, result.stderr.decode()
+    assert not result.stdout.strip()
 
 
 def test_an_unknown_exercise_is_an_error():

@@ -1,0 +1,92 @@
+"""A claim to be proved, and the reading of a learner's answer in that claim's own symbols."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ..proofs import ProofError
+from ..proofs.binders import BINDERS, Range, bind, free, opened, rebuild, substitute
+from ..proofs.logic import Statement
+from ..proofs.notation import Named, lists
+from ..proofs.steps import Step, require_step
+from .judging import Wrong, name_of, require, require_unwrapped
+
+
+class Problem:
+    """A `goal`, and what is `given`. `short` holds abbreviations that an answer may use."""
+
+    def __init__(
+        self, goal: Boolean, given: Sequence[Boolean] = (), short: Mapping[str, sp.Expr] | None = None
+    ) -> None:
+        self.goal, self.given = goal, list(given)
+        whole = sp.Tuple(goal, *given)
+        self.symbols = {symbol.name: symbol for symbol in free(whole)} | dict(short or {})
+        self.lists = {base.name: base for base in lists(whole)}
+
+    def read(self, term: Any, *running: sp.Symbol) -> Any:
+        """A learner's term in this problem's symbols, and those `running`. They are matched by name."""
+        if isinstance(term, Named):
+            return self.read(term.meaning, *running)
+        if isinstance(term, BINDERS):
+            body, (variable, low, high) = opened(term)
+            plain = sp.Symbol(variable.name, real=True, integer=variable.is_integer or None)
+            over = Range(plain, self.read(low, *running), self.read(high, *running))
+            return bind(type(term), self.read(body, *running, plain), over)
+        if isinstance(term, sp.Indexed) and term.base.name in self.lists:
+            return self.lists[term.base.name][tuple(self.read(index, *running) for index in term.indices)]
+        if isinstance(term, sp.Symbol | sp.Indexed | sp.IndexedBase):
+            known = self.symbols | {symbol.name: symbol for symbol in running}
+            allowed = ", ".join([*sorted(known), *(f"the list {name}" for name in sorted(self.lists))])
+            require(name_of(term) in known, f"The answer should use only {allowed}, not {term}.")
+            return known[name_of(term)]
+        if isinstance(term, sp.Float):
+            return sp.nsimplify(term, rational=True)
+        return rebuild(term.func, [self.read(part, *running) for part in term.args]) if term.args else term
+
+    def term(self, answer: Any) -> sp.Expr:
+        require_unwrapped(answer)
+        is_term = isinstance(answer, sp.Expr | int | float) and not isinstance(answer, bool)
+        require(
+            is_term, f"Give a term, which is a SymPy expression with no comparison in it, not {answer!r}."
+        )
+        return self.read(sp.sympify(answer))
+
+    def relations(self, answer: Any, *running: sp.Symbol) -> list[Boolean]:
+        """The relations in an answer. If it holds for every index or type, that becomes the one `running`."""
+        found = []
+        for item in items(answer):
+            claim = checked(item).claim if isinstance(item, Step) else item
+            require(
+                not isinstance(claim, bool) and claim is not sp.true and claim is not sp.false,
+                f"That is already {claim}. Use sp.Eq for an equation, and symbols with no declared sign.",
+            )
+            is_relation = isinstance(claim, Boolean) and not isinstance(claim, sp.Expr)
+            require(is_relation, "The answer should be a SymPy relation, such as x <= y, or a list of them.")
+            if running and (statement := Statement.of(claim)).ranges:
+                claim = _at_one(statement, *running)
+            found += sp.And.make_args(self.read(claim, *running))
+        require(found, "The answer is empty.")
+        return found
+
+
+def items(answer: Any) -> list[Any]:
+    """The items of a list or a tuple, or a lone answer as a list of one."""
+    return list(answer) if isinstance(answer, list | tuple) else [answer]
+
+
+def _at_one(statement: Statement, ours: sp.Symbol) -> Boolean:
+    """What a statement says at one index or type, renamed as `ours`, with any condition on it."""
+    alike = [over.variable for over in statement.ranges if over.variable.is_integer == ours.is_integer]
+    theirs = [variable for variable in alike if variable.name == ours.name] or alike[-1:]
+    conditions = [condition for condition in statement.conditions if free(condition) & set(theirs)]
+    return substitute(sp.Implies(sp.And(*conditions), sp.And(*statement.claims)), dict.fromkeys(theirs, ours))
+
+
+def checked(answer: Any) -> Step:
+    require(isinstance(answer, Step), "The answer should be the step that cr.prove or another rule returns.")
+    try:
+        return require_step("The answer", answer)
+    except ProofError as error:
+        raise Wrong(str(error)) from None

@@ -1,0 +1,249 @@
+"""Judging a proof, or the idea of one.
+
+Where the learner supplies an idea, the check builds the proof round it from the exercise's own assumptions.
+So it does not matter how the idea is written, and nothing that the learner assumed or cited is used.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ..proofs import ProofError, add_up, average, by_induction, every, prove
+from ..proofs.binders import as_range, free, opened, substitute
+from ..proofs.decisions import at_point
+from ..proofs.language import sign_of
+from ..proofs.logic import Statement
+from ..proofs.notation import everywhere
+from .judging import Wrong, name_of, require
+from .problems import Problem, checked, items
+
+Reasons = Mapping[str, Sequence[Boolean]]  # facts, under the words that a remark uses for them
+
+
+def follows(claim: Any, given: Any = (), for_every: Any = ()) -> bool:
+    try:
+        prove(claim, given, for_every=for_every)
+    except ProofError:
+        return False
+    return True
+
+
+@contextmanager
+def _or_else(false: str, unproved: str = "") -> Iterator[None]:
+    """Turn a refusal into a remark: `false`, with the counterexample for {at}, or else `unproved`."""
+    try:
+        yield
+    except ProofError as error:
+        if error.counterexample is not None:
+            raise Wrong(false.replace("{at}", at_point(dict(error.counterexample)))) from None
+        raise Wrong(unproved if unproved and "does not follow" in str(error) else str(error)) from None
+
+
+def _unpacked(answer: Any, problem: Problem, over: Any = None) -> tuple[list[Boolean], list[Boolean]]:
+    """What a step claims, and all that it assumes: given, supposed, or declared of a symbol or a list."""
+    step = checked(answer)
+    require(not step._grounds.citations, "The proof should cite nothing.")
+    # SymPy reduces "if this, then this" to true, which would hide what was supposed.
+    statement = step._statement if step.claim is sp.true else Statement.of(step.claim)
+    stated = [*step.assumptions, *statement.setting()]
+    assumed = [part for fact in stated for part in sp.And.make_args(problem.read(fact))]
+    for part in dict.fromkeys(everywhere(sp.Tuple(step.claim, *stated))):
+        is_list = isinstance(part, sp.Indexed) and part.base.name in problem.lists
+        if is_list or (isinstance(part, sp.Symbol | sp.Indexed) and name_of(part) in problem.symbols):
+            ours = problem.lists[part.base.name][over[0]] if is_list else problem.symbols[name_of(part)]
+            require(
+                ours.is_integer or not part.is_integer, f"{part} is declared an integer, and need not be one."
+            )
+            if isinstance(part, sp.Indexed) or part not in free(sp.Tuple(*stated)):
+                signs = [sign.func(ours, 0, evaluate=False) for sign in sign_of(part)]
+                assumed += [every(sign, over) if is_list else sign for sign in signs]
+    for fact in assumed:
+        require(not follows(problem.goal, fact), f"Assuming {fact} takes the claim itself for granted.")
+    return [problem.read(claim) for claim in statement.claims], list(dict.fromkeys(assumed))
+
+
+def _require_goal(problem: Problem, claims: list[Boolean], assumed: list[Boolean]) -> None:
+    # Only signs may help, or any true step with the right assumptions would pass for a proof of the goal.
+    signs = [fact for fact in assumed if fact.is_Relational and fact.lhs.is_Symbol and fact.rhs == 0]
+    said = [claim for claim in claims if claim not in assumed]
+    remark = (
+        f"This step shows {'; '.join(map(str, claims))}, which is not the claim that the exercise states."
+    )
+    require(follows(problem.goal, [said, signs]), remark)
+
+
+def lean_proof(answer: Any, problem: Problem, most: int) -> None:
+    """A step that proves the goal, and whose assumptions amount to no more than `most` of those given."""
+    claims, assumed = _unpacked(answer, problem)
+    used = [fact for fact in problem.given if follows(fact, assumed)]
+    for fact in assumed:
+        if not follows(fact, used):
+            stronger = [listed for listed in problem.given if follows(fact, listed)]
+            require(stronger, f"{fact} is not one of the listed assumptions.")
+            used.append(stronger[0])
+    _require_goal(problem, claims, assumed)
+    for fact in list(used):
+        if len(used) > most and follows(assumed, others := [other for other in used if other != fact]):
+            used = others
+    require(
+        len(used) <= most, f"The proof is valid, but it uses {len(used)} assumptions, and fewer are enough."
+    )
+
+
+def whole_proof(answer: Any, problem: Problem, over: Any) -> None:
+    """A step that proves the goal from what is given. The problem's lists run `over` one range."""
+    claims, assumed = _unpacked(answer, problem, over)
+    for fact in assumed:
+        require(follows(fact, problem.given), f"The proof assumes {fact}, which the exercise does not give.")
+    _require_goal(problem, claims, assumed)
+
+
+def _values(answer: Any, problem: Problem, symbols: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+    """A dictionary with a value for each of the `symbols`. A key may be a symbol or its name."""
+    names = sorted(symbol.name for symbol in symbols)
+    require(isinstance(answer, Mapping), f"Give a dictionary with a value for each of {', '.join(names)}.")
+    values = {name_of(key): value for key, value in answer.items()}
+    absent, extra = [name for name in names if name not in values], sorted(values.keys() - set(names))
+    require(not absent, f"Give a value for {', '.join(absent)} too.")
+    require(not extra, f"Give values only for {', '.join(names)}, not for {', '.join(extra)}.")
+    exact = {
+        k: sp.sympify(v) if isinstance(v, Real) and not isinstance(v, bool) else v for k, v in values.items()
+    }
+    return {symbol: problem.term(exact[symbol.name]) for symbol in symbols}
+
+
+def counterexample(answer: Any, claim: Boolean, rules: Reasons) -> None:
+    """Numbers that keep all the `rules`, and break the claim."""
+    problem = Problem(claim, [fact for facts in rules.values() for fact in facts])
+    point = _values(answer, problem, list(problem.symbols.values()))
+    for symbol, value in point.items():
+        require(value.is_number and value.is_real, f"{symbol} should be a real number, not {value}.")
+
+    def reads(fact: Boolean) -> str:
+        return f"{fact.lhs.subs(point)} {fact.rel_op} {fact.rhs.subs(point)}"
+
+    for words, facts in rules.items():
+        for fact in facts:
+            remark = f"Your values break the assumption that {words}: {fact} would mean {reads(fact)}."
+            require(fact.subs(point) is sp.true, remark)
+    remark = f"Your values meet every assumption, but the claim holds there too: {reads(claim)}."
+    require(claim.subs(point) is sp.false, remark)
+
+
+def _condition(answer: Any, problem: Problem, about: Sequence[sp.Symbol]) -> Boolean:
+    condition = sp.And(*problem.relations(answer))
+    others = ", ".join(sorted(map(str, free(condition) - set(about))))
+    require(not others, f"The condition should mention only {', '.join(map(str, about))}, not {others}.")
+    return condition
+
+
+def missing_assumption(answer: Any, problem: Problem, about: Sequence[sp.Symbol]) -> None:
+    """The weakest condition on the symbols `about` under which the goal holds."""
+    condition = _condition(answer, problem, about)
+    with _or_else("That is not enough. Your condition holds{at}, and the claim fails there."):
+        prove(sp.Implies(condition, problem.goal), problem.given)
+    with _or_else("That asks for too much. It rules out the case{at}, where the claim is true."):
+        prove(sp.Implies(problem.goal, condition), problem.given)
+
+
+def two_cases(
+    answer: Any, problem: Problem, about: Sequence[sp.Symbol], then: Boolean, otherwise: Boolean
+) -> None:
+    """A condition on the symbols `about` that gives one claim where it holds, and the other elsewhere."""
+    condition = _condition(answer, problem, about)
+    with _or_else(f"The first case fails. Your condition holds{{at}}, but {then} is false there."):
+        prove(sp.Implies(condition, then), problem.given)
+    with _or_else(f"The second case fails. Your condition is false{{at}}, and so is {otherwise}."):
+        prove(sp.Or(condition, otherwise), problem.given)
+
+
+def middle_terms(answer: Any, problem: Problem, links: Reasons) -> None:
+    """The terms between the goal's two sides, such that each link follows from its own reason alone."""
+    middle, goal, wanted = [problem.term(item) for item in items(answer)], problem.goal, len(links) - 1
+    require(len(middle) == wanted, f"Give {wanted} middle term{'s' * (wanted > 1)}, not {len(middle)}.")
+    pairs = list(pairwise([goal.lhs, *middle, goal.rhs]))
+    for place, (left, right) in enumerate(pairs, 1):
+        remark = f"The two sides of link {place} are equal, which leaves its work to another link."
+        require(not follows(sp.Eq(left, right, evaluate=False), problem.given), remark)
+    for place, (pair, (words, facts)) in enumerate(zip(pairs, links.items(), strict=True), 1):
+        link = goal.func(*pair, evaluate=False)
+        remark = f"Link {place}, {link}, does not follow from {words}."
+        with _or_else(remark + " It fails{at}.", remark):
+            prove(link, [problem.given, facts])
+
+
+def instances(answer: Any, problem: Problem, fact: Boolean, most: int) -> None:
+    """At `most` this many places at which to use a `fact` that holds for every index, to reach the goal."""
+    statement, places, found = Statement.of(fact), items(answer), []
+    reader = Problem(problem.goal, [*problem.given, fact])
+    for place in places:
+        values = _values(place, reader, [over.variable for over in statement.ranges])
+        for variable, value in values.items():
+            bounds = [b for over in statement.ranges if over.variable == variable for b in over.holds(value)]
+            inside = value.is_integer and follows(bounds, problem.given)
+            require(inside, f"{variable} = {value} need not be an index in the fact's range.")
+        found += [substitute(claim, values) for claim in statement.claims]
+    require(0 < len(places) <= most, f"Give a list of up to {most} places, not {len(places)}.")
+    remark = f"That gives {'; '.join(map(str, found))}, which is not enough."
+    with _or_else(remark + " The claim can still fail{at}.", remark):
+        prove(problem.goal, [problem.given, found])
+
+
+def termwise(answer: Any, problem: Problem, over: Any, gap: sp.Expr) -> None:
+    """A claim about one index or one type in the range `over`, whose sum or average gives the goal.
+
+    `gap` is a term whose total is the gap between the goal's sides. A claim with that gap is right even if
+    linearity cannot show it, as when one indicator of two conditions stands for a difference of two.
+    """
+    variable = as_range(over).variable
+    claims = problem.relations(answer, variable)
+    for claim in claims:
+        require(
+            variable in free(claim), f"Give a claim about a single {variable}, before any sum or average."
+        )
+    with _or_else("Your claim is false{at}.", f"Your claim does not follow for every {variable}."):
+        each = prove(claims, problem.given, for_every=over)
+        total = (add_up if variable.is_integer else average)(each, problem.given)
+    gaps = [claim.gts - claim.lts for claim in claims if not isinstance(claim, sp.Eq)]
+    if any(follows(sp.Eq(theirs, gap, evaluate=False), problem.given, over) for theirs in gaps):
+        return
+    verb = "add up" if variable.is_integer else "average out"
+    remark = f"Your claim is true, but it does not {verb} to the goal. It gives {total.claim}."
+    require(follows(problem.goal, [total, problem.given]), remark)
+
+
+def stronger_claim(answer: Any, problem: Problem, on: Any) -> None:
+    """A claim that induction `on` a range can prove, and that implies the goal, which bounds one sum."""
+    n, first, _ = as_range(on)
+    claims, [total] = problem.relations(answer, n), problem.goal.atoms(sp.Sum)
+    claims = [claim.replace(lambda part: _same_sum(part, total), lambda _: total) for claim in claims]
+    with _or_else(f"The base case fails: your claim is false at {n} = {first}."):
+        prove([substitute(claim, {n: first}) for claim in claims], problem.given)
+    # With the sum as one unknown number, a failure has values to show.
+    body, over = opened(total)
+    so_far = sp.Symbol("total", real=True)
+    now = [claim.xreplace({total: so_far}) for claim in claims]
+    later = {n: n + 1, so_far: so_far + substitute(body, {over.variable: n + 1})}
+    try:
+        by_induction(claims, problem.given, on=on)
+    except ProofError as error:
+        remark = f"Your claim does not pass from {n} to {n} + 1."
+        with _or_else(remark + " It allows the case{at}, and one more term breaks it.", remark):
+            prove([substitute(claim, later) for claim in now], [problem.given, now, n >= first])
+        raise Wrong(str(error)) from None
+    remark = f"Induction proves your claim, but that does not give {problem.goal}."
+    require(follows(problem.goal, [problem.given, claims, n >= first]), remark)
+
+
+def _same_sum(part: sp.Basic, total: sp.Sum) -> bool:
+    """True of a sum with the same ends and equal terms, however they are written."""
+    if not isinstance(part, sp.Sum):
+        return False
+    (theirs, their_range), (ours, over) = opened(part), opened(total)
+    same = sp.Eq(substitute(theirs, {their_range.variable: over.variable}), ours, evaluate=False)
+    return their_range[1:] == over[1:] and follows(same, for_every=over)
