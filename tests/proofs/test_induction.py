@@ -1,10 +1,10 @@
 import pytest
 import sympy as sp
+from proofs.symbols import K, M, S, T, x, y
 from sympy import Eq
 
 import cloudrev as cr
 
-S, T, x, M = sp.symbols("S T x M", real=True)
 SUM = {"over": [x], "start": {S: 0, T: 0}, "update": {S: S + x, T: T + 1}}
 
 
@@ -64,3 +64,62 @@ def test_a_weak_induction_refutes_nothing():
     weak = cr.induct(S >= -1, over=[x], start={S: 0}, update={S: S + x**2})
     with pytest.raises(cr.ProofError, match="does not follow"):
         cr.refute(S >= 0, given=[weak])
+
+
+def test_a_running_total_of_one_induction_is_no_constant_of_another():
+    N = sp.Symbol("N", real=True)
+    a = cr.induct(
+        [Eq(2 * S, N * (N - 1)), Eq(K, N), N >= 0],
+        over=[],
+        start={S: 0, N: 0, K: 0},
+        update={S: S + N, N: N + 1, K: K + 1},
+    )
+    b = cr.induct(Eq(S, K * N), over=[], start={S: 0, K: 0}, update={S: S + N, K: K + 1})
+    with pytest.raises(cr.ProofError, match="N plays two roles"):
+        cr.conclude("T", cr.prove(Eq(S, 0), [a, b]), [])
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda step: cr.prove(S <= T * M + x**2, step),
+        lambda step: cr.prove(S <= T * M, step, for_every=M),
+        lambda step: cr.prove(S <= T * M, [step, x > 0]),
+        lambda step: cr.prove(
+            K >= 0, [step, cr.induct(K >= 0, over=[M], start={K: 0}, update={K: K + M**2})]
+        ),
+        lambda step: cr.prove(K >= 0, [step, cr.induct(K >= 0, over=[], start={K: 0}, update={K: K + x**2})]),
+        lambda step: cr.conclude("T", cr.prove(S <= T * M + x**2, S <= T * M), [step, x <= M]),
+        lambda step: step.at({M: y}),
+    ],
+    ids=[
+        "term in claim",
+        "constant runs",
+        "term assumed",
+        "constant as term",
+        "term as constant",
+        "lemma",
+        "at",
+    ],
+)
+def test_a_symbol_keeps_its_role_in_later_steps(misuse):
+    step = cr.induct(S <= T * M, given=[x <= M], **SUM)
+    with pytest.raises(cr.ProofError, match="two roles|fixed by"):
+        misuse(step)
+
+
+def test_inductions_that_agree_can_be_combined():
+    upper, lower = cr.induct(S <= T * M, [x <= M], **SUM), cr.induct(S >= T * M, [x >= M], **SUM)
+    assert cr.conclude("T", cr.prove(Eq(S, T * M), [upper, lower]), [Eq(x, M)]).certified
+
+
+def test_a_lemma_may_assume_of_its_terms_only_what_the_model_does():
+    lemma = cr.induct(S >= 0, [x > 0], **SUM)
+    with pytest.raises(cr.ProofError, match="not in the model: x > 0"):
+        cr.conclude("T", cr.prove(S + 1 > 0, S >= 0), [lemma])
+
+
+def test_a_true_claim_that_is_too_weak_to_pass_on_has_no_counterexample():
+    with pytest.raises(cr.ProofError, match="step of the induction fails") as refusal:
+        cr.induct(S >= -1, over=[], start={S: 0}, update={S: 2 * S})
+    assert refusal.value.counterexample is None

@@ -49,11 +49,11 @@ def test_true_claims_are_proved(claim, given):
         (sqrt(x) + 1 > 0, [x > -1], "root of x may have a negative argument"),
         (1 / sqrt(x) > 0, [x >= 0], "denominator x may be zero"),
         (sp.Piecewise((x, x > 0)) + y**2 > 0, [], "no value unless"),
-        (sp.sin(x) <= x**2 + 1, [], r"Not decided.*cannot translate sin\(x\)"),
-        (x > 0, [sp.exp(x) > 1], "cannot translate exp"),
-        (sp.Function("f")(x) ** 2 >= 0, [], "cannot translate f"),
-        (x < sp.pi, [x < 3], "cannot translate pi"),
-        (p**x > y, [y < 0], "cannot translate"),
+        (sp.sin(x) <= x**2 + 1, [], r"does not follow.*knows nothing of sin\(x\)"),
+        (x > 0, [sp.exp(x) > 1], "knows nothing of exp"),
+        (sp.Function("f")(x) >= 0, [], "knows nothing of f"),
+        (x < sp.pi, [x < 3], "knows nothing of pi"),
+        (p**x > y, [y < 0], "does not follow"),
         (x**2 >= x, [sp.Symbol("r", prime=True) > x], "cannot use the assumption"),
         (Eq(x + 1e-30 * x, x, evaluate=False), [], "is a float"),
         (x > 0, [x > 0.5], r"sp.Rational\(1, 2\)"),
@@ -130,7 +130,7 @@ def test_refute_needs_a_real_counterexample():
     assert cr.refute(x**2 >= x).counterexample == {x: Rational(1, 2)}
     for claim, reason in [
         (x**2 + 1 >= x, "no counterexample"),
-        (sp.sin(x) > x, "Not decided"),
+        (sp.sin(x) > x, "does not follow"),
         (1 / x > 0, "zero"),
     ]:
         with pytest.raises(cr.ProofError, match=reason):
@@ -146,7 +146,7 @@ def test_a_name_hides_nothing_from_sympy_or_the_checker():
 
 
 def test_two_names_that_look_alike_are_not_confused():
-    with pytest.raises(cr.ProofError, match="is false"):
+    with pytest.raises(cr.ProofError, match="Two different things are named a"):
         cr.prove(Eq(cr.define("a", x + 1), cr.define("a", x + 2)))
 
 
@@ -173,3 +173,24 @@ def test_applying_a_step_names_what_is_wrong():
     for values, reason in [({x: -1}, "assumes x > 0"), ({y: 1}, "y is not a symbol of this step")]:
         with pytest.raises(cr.ProofError, match=reason):
             step.at(values)
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        lambda: cr.conclude("T", cr.prove(Ne(x, 1), Eq((x**2 - 1) / (x - 1), x + 1)), []),
+        lambda: cr.prove(Ne(y, 0), [Eq(x / y, 1), Eq(x, y)]).at({x: z, y: z}),
+        lambda: cr.prove(Ne(y, 0), suppose=[x / y >= 1, Eq(x, y)]).at({x: z, y: z}),
+    ],
+    ids=["conclude", "at", "suppose"],
+)
+def test_a_fact_cannot_vouch_for_its_own_denominator(proof):
+    with pytest.raises(cr.ProofError, match="denominator|not in the model"):
+        proof()
+
+
+@pytest.mark.parametrize("kind", [{"positive": True}, {"positive": True, "even": True}], ids=str)
+def test_a_counterexample_respects_what_was_declared_of_a_length(kind):
+    length, terms = sp.Symbol("N", integer=True, **kind), sp.IndexedBase("a")
+    with pytest.raises(cr.ProofError, match="does not follow"):
+        cr.prove(sp.Sum(terms[n] ** 2 + 1, (n, 1, length)) >= 1 + ("even" in kind))
