@@ -171,6 +171,8 @@ def rebuild(kind: Any, arguments: list[Any]) -> Any:
     if issubclass(kind, sp.Rel):
         return kind(*arguments, evaluate=False)
     if kind in (sp.Max, sp.Min):
+        if any(argument.has(sp.zoo, sp.nan) for argument in arguments):
+            return sp.nan
         return kind(*arguments, evaluate=all(argument.is_number for argument in arguments))
     if kind is Indicator:
         return Indicator(_settled(arguments[0]))

@@ -7,9 +7,10 @@ import sympy as sp
 from . import display
 from .decisions import TIMEOUT
 from .errors import ProofError
-from .inputs import as_list, expression
+from .inputs import as_list, expression, facts_in_one_list
 from .latex import latex
-from .steps import Setting, Step
+from .setting import Setting
+from .steps import Step
 
 RELATIONS = {"=": sp.Eq, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 SPELLINGS = {"==": "=", "≤": "<=", "≥": ">="}
@@ -22,6 +23,7 @@ class Link(NamedTuple):
     facts: list[Any]
 
 
+@facts_in_one_list
 def chain(
     first: Any,
     *links: Any,
@@ -76,8 +78,5 @@ def _read(link: Any, place: int) -> Link:
 
 
 def _default_words(facts: list[Any], given: Any) -> list[str]:
-    words = [
-        f"by {fact._name or 'an earlier step'}" if isinstance(fact, Step) else f"since ${latex(fact)}$"
-        for fact in facts
-    ]
+    words = [f"by {fact._called()}" if isinstance(fact, Step) else f"since ${latex(fact)}$" for fact in facts]
     return list(dict.fromkeys(words)) or ["by what is given" if as_list(given) else "by algebra"]

@@ -17,7 +17,7 @@ from .certificates import Algebra
 from .errors import ProofError
 from .facts import MOST_TERMS, Facts, Goal, Source, facts_for
 from .language import is_unknown_function
-from .logic import Literal
+from .logic import Formula, Literal
 from .normal import FOLDED, Atom, Tree, divisors_in, tree
 from .notation import Fbar, Named, everywhere
 from .solver import ATTEMPTS, Solver
@@ -31,24 +31,35 @@ def settle(nearby: Goal, whole: Goal, timeout: float) -> Goal | None:
     """The smaller of the two goals that is proved, or None if the claim does not follow even from all.
 
     Most steps follow from what was given directly, often without writing out any name. Those are far
-    smaller problems than all that the step rests on, so the three take turns.
+    smaller problems than all that the step rests on, so they all take turns.
     """
     if _is_identity(whole.claim):
         return whole
     context, deadline = z3.Context(), time.monotonic() + timeout
     solvers = {which: Solver(which, context=context) for which in (FOLDED, None)}
-    stages = list(dict.fromkeys([(nearby, FOLDED), (nearby, None), (whole, None)]))
-    for attempts in [ATTEMPTS[:2], *(ATTEMPTS[start : start + 3] for start in ATTEMPTS[2::3])]:
-        for goal, which in list(stages):
-            facts = list(facts_for(goal).sources)
+    last = whole, None, tuple(facts_for(whole).sources) if nearby == whole else ()
+    stages = [(nearby, which, facts) for facts in likely_facts(nearby, solvers[FOLDED]) for which in solvers]
+    stages = list(dict.fromkeys([*stages, (nearby, None, tuple(facts_for(nearby).sources)), last]))
+    for attempts in [ATTEMPTS[:1], ATTEMPTS[1:2], *(ATTEMPTS[start : start + 3] for start in ATTEMPTS[2::3])]:
+        for stage in list(stages):
+            goal, which, facts = stage
+            facts = facts or tuple(
+                facts_for(goal).sources
+            )  # the last stage is seldom needed, and is built late
             answer = solvers[which].satisfiable(facts, deadline - time.monotonic(), attempts)
             if answer is False:
                 return goal
-            if answer and (goal, which) == (whole, None):
+            if answer and stage == last:
                 return None
             if answer:
-                stages.remove((goal, which))
+                stages.remove(stage)
     raise undecided(f"whether {whole.claim}", timeout)
+
+
+def likely_facts(goal: Goal, solver: Solver) -> list[tuple[Formula, ...]]:
+    """Ever larger selections of a goal's facts, which usually suffice."""
+    in_view = facts_for(goal).in_view
+    return list(dict.fromkeys([tuple(solver.in_range(in_view)), in_view]))
 
 
 def undecided(question: str, timeout: float) -> ProofError:
@@ -63,8 +74,9 @@ def require_consistent(facts: tuple[Boolean, ...], timeout: float) -> None:
     def can_hold(some: Sequence[Boolean], seconds: float) -> bool | None:
         known = _facts(sp.false, some)
         # Facts for every index are tried only in part, so a long search could not clear them anyway.
-        answer = Solver().satisfiable(list(known.sources), seconds if _is_exact(known) else min(seconds, 0.2))
-        return answer if _is_exact(known) else answer is not False
+        if not _is_exact(known):
+            return Solver().clash(list(known.sources), 0.05) is None
+        return Solver().satisfiable(list(known.sources), seconds)
 
     if answer := can_hold(facts, timeout):
         return
@@ -95,6 +107,9 @@ def counterexample(claim: Boolean, facts: Sequence[Boolean], timeout: float) -> 
     trials = sorted(product((1, 2, 3, 0), repeat=len(sizes)), key=lambda trial: (0 in trial, sum(trial)))
     for trial in islice(trials, 30):
         lengths = dict(zip(sizes, map(sp.Integer, trial), strict=True))
+        declared = ((s.assumptions0.items(), length) for s, length in lengths.items())
+        if any(getattr(length, f"is_{kind}") != value for kinds, length in declared for kind, value in kinds):
+            continue
         try:
             denied, *rest = (_written_out(substitute(part, lengths)) if ends else part for part in whole)
         except _TooLong:
@@ -102,7 +117,7 @@ def counterexample(claim: Boolean, facts: Sequence[Boolean], timeout: float) -> 
         if not _is_exact(known := _facts(denied, rest)):
             return None
         if (point := _point(known, deadline - time.monotonic())) is not None:
-            return lengths | point
+            return lengths | {_with_indices(term, point): value for term, value in point.items()}
     return None
 
 
@@ -129,6 +144,11 @@ def _facts(claim: Boolean, premises: Sequence[Boolean]) -> Facts:
 def _point(known: Facts, seconds: float) -> Point | None:
     unknowns = [term for term in known.terms if isinstance(term, sp.Symbol | sp.Indexed | Fbar)]
     return Solver().point(list(known.sources), unknowns, seconds)
+
+
+def _with_indices(term: sp.Expr, point: Point) -> sp.Expr:
+    """p[i] as p[2], at a point where i is 2."""
+    return substitute(term, {s: point[s] for s in free(term) if s in point}) if term.is_Indexed else term
 
 
 def _is_exact(known: Facts) -> bool:

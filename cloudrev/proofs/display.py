@@ -9,6 +9,7 @@ import sympy as sp
 
 from .binders import BINDERS, free, opened
 from .grounds import Grounds, Group, Recurrence
+from .inputs import unique
 from .language import is_unknown_function, sign_of
 from .latex import latex, latex_ranges
 from .logic import Statement
@@ -146,7 +147,8 @@ def chained(
         rows.append(rf"&{SIGNS[sign]} {side} && {{\small {words}}}")
     top = rf"&{start} \\ " if alone and _width(start) > 8 else f"{start} "
     body = r"$$\begin{aligned}" + top + r" \\[2pt] ".join(rows) + r"\end{aligned}$$"
-    text = f"Proved link by link: {first} " + " ".join(f"{sign} {side}" for sign, side, _ in links)
+    text = _text("Proved link by link", statement._replace(claims=()))
+    text += " ".join([str(first), *(f"{sign} {side}" for sign, side, _ in links)])
     head = f"**✓ Proved link by link.** {because}"
     return Shown(text, quote(head, _lead(statement), body, _in_passing(statement)))
 
@@ -155,9 +157,17 @@ def _escaped(words: str) -> str:
     return words.translate(str.maketrans("{}", "()", "\\"))
 
 
-def cited(statement: Statement, because: str) -> Shown:
+def cited(statement: Statement, because: str, grounds: Grounds) -> Shown:
+    used = [group for group in grounds.groups if set(group.facts) <= set(grounds.assumptions)]
+    outermost = [group for group in used if not any(set(group.facts) < set(other.facts) for other in used)]
+    loose = [fact for fact in grounds.assumptions if not any(fact in group.facts for group in used)]
+    where = "; &nbsp;".join(filter(None, [*(group.name for group in outermost), inline(loose)]))
     markdown = _box(
-        "warning", f"**Cited, not checked.** {because}", _statement(statement), *_with_names(statement)
+        "warning",
+        f"**Cited, not checked.** {because}",
+        _statement(statement),
+        f"**Under:** {where}." * bool(where),
+        *_with_names(statement, *loose),
     )
     return Shown(_text("Cited, not checked", statement), markdown)
 
@@ -199,7 +209,8 @@ def concluded(
     )
     symbols = free(whole)
     in_words = [sign for symbol in symbols if symbol.is_integer for sign in sign_of(symbol)]
-    loose = [fact for fact in grounds.assumptions if fact not in grouped and fact not in in_words]
+    signs = [sign for symbol in sorted(symbols, key=str) for sign in sign_of(symbol)]
+    loose = [fact for fact in unique([*signs, *grounds.assumptions]) if fact not in (*grouped, *in_words)]
     survival = r"$\bar{F}$ lies in $[0, 1]$ and never rises" * any(
         isinstance(p, Fbar) for p in everywhere(whole)
     )

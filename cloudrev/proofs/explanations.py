@@ -1,7 +1,7 @@
 """A certificate in words, for a reader to check by hand."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,9 +12,9 @@ from .certificates import Algebra, Cases, Certificate, Identity, Term
 from .display import fold, listed, quote
 from .facts import DENIAL, SUPPOSED, Goal, Source, facts_for
 from .latex import latex
-from .logic import Formula, Junction, Literal, conjuncts, literals
+from .logic import Formula, Junction, Literal, conjuncts, is_about_indices
 from .normal import is_open
-from .notation import Named, is_whole, names
+from .notation import Named, names
 from .search import certify, is_inequation, used
 
 Sources = Mapping[Formula, Source]
@@ -147,36 +147,41 @@ class _Explanation:
         denial = denied[0] if len(denied) == 1 and denied[0].sign != "=" else None
         if max(term.facts.count(denial) for term in identity.terms) != 1 or denial in identity.divisors:
             denial = None
+        if denial and not any(denial in t.facts and _is_strict(t, but=denial) for t in identity.terms):
+            denial = None  # the claim's gap is multiplied by something that may be zero
         left, right = sides(identity, denial)
         factors = dict.fromkeys(fact for term in identity.terms for fact in term.facts if fact != denial)
         facts = [*factors, *(fact for fact in identity.facts() if fact not in factors and fact != denial)]
-        working = self._working(identity)
+        working = self._working(identity, sources)
         equation = f"{self._math(left)} = " + (" + ".join(map(self._term, right)) or self._math(sp.S.Zero))
+        zeros = sum(any(fact.sign == "=" for fact in term.facts) for term in identity.terms)
         if denial is None:
             opening = f"Suppose that {listed([*map(self._formula, denied)])}. " * bool(denied)
             sentence = f"{opening}Then {equation}{working}. But the right side is positive"
-        elif len(facts) == 1 and not working and [sp.expand(left)] == [*map(sp.expand, right)]:
+        elif len(facts) == 1 and not working and sp.expand(gap(facts[0]) + gap(denial)) == 0:
             return [f"That is {self._formula(facts[0])}, by {self._source(sources[facts[0]])}."]
         elif not right and (equal or denial.tightened().sign == ">"):
             sentence = f"The two sides are equal{working}"
-        elif all(fact.sign == "=" for fact in factors):
-            sentence = equation + working
+        elif zeros:
+            rest = "the right side is zero" if zeros == len(right) else "no term is negative"
+            sentence = f"{equation}{working}, and {rest}"
         else:
             strict = denial.tightened().sign != ">"
-            sentence = (
-                f"{equation}{working}, and no factor is negative" + ", and one term is positive" * strict
-            )
-        bullets = [f"- {self._formula(fact)}, by {self._source(sources[fact])}" for fact in facts]
+            sentence = equation + working + ", and no factor is negative" * bool(factors)
+            sentence += ", and one term is positive" * (strict and bool(factors))
+        news = [fact for fact in facts if fact.sign != "=" or sources[fact] != THIS_CASE]
+        bullets = [f"- {self._formula(fact)}, by {self._source(sources[fact])}" for fact in news]
         return [f"{sentence}:", "", *bullets] if bullets else [f"{sentence}."]
 
-    def _working(self, identity: Identity) -> str:
+    def _working(self, identity: Identity, sources: Sources) -> str:
         """What must be done to the two sides of an identity to see that they agree."""
         shown = sp.Tuple(*(side for fact in identity.facts() for side in (fact.left, fact.right)))
         opened = sorted({self._name(name) for name in names(shown) if is_open(name, identity.opened)})
         steps = [f"write out {listed(opened)}"] * bool(opened)
         steps += ["use linearity and exchange of sums"] * is_open(sp.Sum, identity.opened)
         steps += ["use linearity of averages"] * is_open(Average, identity.opened)
-        count = len(identity.substitutions)
+        count = sum(sources[equation] != THIS_CASE for equation, _ in identity.substitutions)
+        steps += ["put in the values of this case"] * (count < len(identity.substitutions))
         steps += [f"put in the equation{'s' * (count > 1)} below"] * bool(count)
         return f" once we {', then '.join(steps)}" if steps else ""
 
@@ -219,14 +224,10 @@ def _needs_only_equations(proof: Certificate, denial: Literal) -> bool:
 def _is_plain(proof: Certificate) -> bool:
     """True of a dead end that needs no comment: a fact beside its denial, or an index outside its range."""
     if isinstance(proof, Cases):
-        return all(map(_is_plain, proof.proofs)) and _about_indices(literals(proof.either))
+        return all(map(_is_plain, proof.proofs)) and is_about_indices(proof.either)
     facts = proof.facts()
     linear = all(len(term.facts) <= 1 for term in proof.terms)
-    return _about_indices(facts) or (len(facts) <= 2 and linear and not proof.opened)
-
-
-def _about_indices(facts: Iterable[Literal]) -> bool:
-    return all(is_whole(fact.left) and is_whole(fact.right) for fact in facts)
+    return all(map(is_about_indices, facts)) or (len(facts) <= 2 and linear and not proof.opened)
 
 
 def _item(label: str, lines: list[str]) -> list[str]:

@@ -4,7 +4,7 @@ No solver is involved. Z3 and the verifier start from the same list.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, islice, product
 from typing import Any, NamedTuple
@@ -43,9 +43,12 @@ class Source(NamedTuple):
     words: str
     about: sp.Basic | None = None
     at: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    by_notation: bool = False  # true of a fact that is no premise
 
 
 DENIAL, SUPPOSED, IN_RANGE = Source("the claim, denied"), Source("supposition"), Source("its range")
+SAME_ARGUMENTS = Source("equality of the arguments", by_notation=True)
+NEVER_RISES = Source("the fact that a survival function never rises", by_notation=True)
 Premise = tuple[Boolean, Source]
 
 
@@ -58,9 +61,10 @@ class Goal(NamedTuple):
 
 
 class Facts(NamedTuple):
-    """The facts that contradict each other if a goal is true, premises first, and the terms in them."""
+    """The facts that contradict each other if a goal is true, most pertinent first, and the terms in them."""
 
     sources: dict[Formula, Source]
+    in_view: tuple[Formula, ...]  # the premises, and the meaning of the notation that they show
     terms: tuple[sp.Basic, ...]
 
 
@@ -87,7 +91,17 @@ class _Collector:
                 for values in _assignments(fact, applications, self.goal):
                     self.add(self.instance(fact, values), source._replace(at=tuple(values.items())))
         self.add_pair_rules()
-        return Facts(self.sources, tuple(self.terms))
+        stated = [fact for fact, source in self.sources.items() if not source.by_notation]
+        sides = [side for fact in stated for left, _, right in literals(fact) for side in (left, right)]
+        shown = {part for side in sides for part in visible(side) if not isinstance(part, Named)}
+        shown |= {name for term, name in self.terms.items() if isinstance(term, sp.Sum)}
+        in_view = [
+            *stated,
+            *(f for f, source in self.sources.items() if source.by_notation and source.about in shown),
+        ]
+        pairs = [fact for fact, source in self.sources.items() if source.about is None]
+        sources = {fact: self.sources[fact] for fact in (*in_view, *pairs, *self.sources)}
+        return Facts(sources, tuple(in_view), tuple(self.terms))
 
     def add(self, fact: Formula, source: Source) -> None:
         for part in conjuncts(fact):
@@ -104,12 +118,13 @@ class _Collector:
                 if term not in self.terms:
                     self.terms[term] = shown
                     for fact, words in _meaning(term, shown):
-                        self.add(fact, Source(words, shown))
+                        self.add(fact, Source(words, shown, by_notation=True))
 
     def instance(self, fact: Boolean, values: dict[sp.Symbol, sp.Expr]) -> Formula:
         statement = Statement.of(fact)
         # A term with no value is no instance: SymPy could cancel its zero denominator.
-        unless = [need.holds for value in values.values() for need in requirements(value)]
+        powers = [part for value in values.values() for part in _outer_powers(value)]
+        unless = [need.holds for power in powers for need in requirements(power)]
         unless += [substitute(condition, values) for condition in statement.setting()]
         unless += [fact]
         doubts = [formula(condition, False) for condition in unless if formula(condition) not in self.sources]
@@ -139,16 +154,24 @@ class _Collector:
         unless += [sp.Eq(over.high, high, evaluate=False)] * (high != over.high)
         doubts = [formula(condition, False) for condition in unless if formula(condition) not in self.sources]
         written = Literal(self.terms[total], "=", sp.Add(rest, *(substitute(body, p) for p in places)))
-        self.add(join("or", *doubts, written), Source("writing out terms of", self.terms[total]))
+        self.add(
+            join("or", *doubts, written), Source("writing out terms of", self.terms[total], by_notation=True)
+        )
 
     def add_pair_rules(self) -> None:
         for terms in _by_head(self.terms).values():
             for first, second in combinations(terms, 2):
                 if _is_opaque(first) and (fact := _congruence(first, second)) is not None:
-                    self.sources.setdefault(fact, Source("equality of the arguments"))
+                    self.sources.setdefault(fact, SAME_ARGUMENTS)
                 for x, y in ((first, second), (second, first)) if isinstance(first, Fbar) else ():
                     falls = join("or", Literal(x.args[0], ">", y.args[0]), Literal(x, ">=", y))
-                    self.sources.setdefault(falls, Source("the fact that a survival function never rises"))
+                    self.sources.setdefault(falls, NEVER_RISES)
+
+
+def _outer_powers(term: sp.Basic) -> list[sp.Pow]:
+    if term.is_Add or term.is_Mul:
+        return [power for part in term.args for power in _outer_powers(part)]
+    return [term] if term.is_Pow else []
 
 
 def _few(count: sp.Expr, least: int = 1) -> bool:
@@ -234,11 +257,15 @@ def _cases(term: sp.Expr, pieces: list[tuple[sp.Expr, Boolean]]) -> Formula:
 
 
 def _head(term: sp.Basic) -> Any:
-    """The list or function of which a term is a value, with its number of arguments; otherwise None."""
-    if isinstance(term, sp.Indexed):
-        return term.base, len(term.indices)
+    """The list or function of which a term is a value, or None. A sum counts as a function of its ends."""
+    if isinstance(term, sp.Indexed | sp.Sum):
+        return getattr(term, "base", sp.Sum), len(_arguments(term))
     is_applied = isinstance(term, Fbar | Named) or is_unknown_function(term)
     return (type(term), len(term.args)) if is_applied and term.args else None
+
+
+def _arguments(term: sp.Basic) -> Sequence[sp.Expr]:
+    return opened(term)[1][1:] if isinstance(term, sp.Sum) else parts(term)
 
 
 def _by_head(terms: Any) -> dict[Any, list[Any]]:
@@ -257,13 +284,16 @@ def _is_opaque(term: sp.Basic) -> bool:
 
 @lru_cache(CACHE)
 def _congruence(first: sp.Expr, second: sp.Expr) -> Formula | None:
-    pairs = [(x, y) for x, y in zip(parts(first), parts(second), strict=True) if x != y]
+    if isinstance(first, sp.Sum):
+        (body, over), (other_body, other) = opened(first), opened(second)
+        if (body, over.variable) != (other_body, other.variable):
+            return None
+    needs = [*requirements(first), *requirements(second)] if isinstance(first, Named) else []
+    pairs = [(x, y) for x, y in zip(_arguments(first), _arguments(second), strict=True) if x != y]
     if any((x - y).is_Rational for x, y in pairs):
         return None
-    doubts = [formula(sp.Eq(x, y, evaluate=False), False) for x, y in pairs]
-    if isinstance(first, Named):
-        doubts += [formula(need.holds, False) for need in (*requirements(first), *requirements(second))]
-    return join("or", *doubts, Literal(first, "=", second))
+    unless = [*(sp.Eq(x, y, evaluate=False) for x, y in pairs), *(need.holds for need in needs)]
+    return join("or", *(formula(condition, False) for condition in unless), Literal(first, "=", second))
 
 
 def _assignments(fact: Boolean, applications: dict[Any, list[Any]], goal: Goal) -> Iterator[dict[Any, Any]]:
@@ -277,9 +307,13 @@ def _assignments(fact: Boolean, applications: dict[Any, list[Any]], goal: Goal) 
         found = [group] if set(group) <= set(goal.chosen) else []
         for head, places in patterns:
             terms = applications.get(head, [])
-            found += [tuple(parts(term)[place] - shift for place, shift in places) for term in terms]
+            found += [tuple(_arguments(term)[place] - shift for place, shift in places) for term in terms]
         if goal.claim is sp.false and all(ranges[variable].low != -sp.oo for variable in group):
             found.append(tuple(ranges[variable].low for variable in group))
+        if not found and not patterns:
+            # The variable is no function's argument here, so try what is one elsewhere.
+            terms = [term for same in applications.values() for term in same]
+            found = [(part,) for term in terms for part in _arguments(term)[: getattr(term, "shown", None)]]
         choices.append([dict(zip(group, values, strict=True)) for values in dict.fromkeys(found)])
     for choice in islice(product(*choices), MOST_INSTANCES):
         values = {variable: value for part in choice for variable, value in part.items()}
@@ -299,7 +333,7 @@ def _triggers(fact: Boolean) -> list[tuple[tuple[sp.Symbol, ...], list[Any]]]:
         if not (head := _head(term)):
             continue
         places = {}
-        for place, argument in enumerate(parts(term)):
+        for place, argument in enumerate(_arguments(term)):
             shift, variable = argument.as_coeff_Add(rational=True)
             if variable in variables and (variable.is_integer or term in shown):
                 places[variable] = place, shift
@@ -307,6 +341,10 @@ def _triggers(fact: Boolean) -> list[tuple[tuple[sp.Symbol, ...], list[Any]]]:
         for group in [reals, *((variable,) for variable in places)]:
             if group:
                 patterns.setdefault(group, []).append((head, [places[variable] for variable in group]))
+    for found in patterns.values():
+        # With both x[i] and x[i + 1] in a fact, matching the first is enough, and leads to far fewer terms.
+        plain = {head for head, places in found if not any(shift for _, shift in places)}
+        found[:] = [(h, places) for h, places in found if h not in plain or not any(s for _, s in places)]
     return sorted(patterns.items(), key=lambda item: -len(item[0]))
 
 

@@ -93,19 +93,8 @@ def require_one_meaning(claims: Iterable[Boolean], grounds: Grounds, also_shown:
     """Refuse a step in which two things would look alike, or a symbol would both run and stand still."""
     stated = sp.Tuple(*claims)
     totals = [part for recurrence in grounds.recurrences for part in recurrence]
-    seen: dict[str, Any] = {}
-    for term in (stated, *grounds.facts(), *grounds.each_term, *totals, *also_shown):
-        for look, name, thing in _looks(term):
-            if seen.setdefault(look, thing) != thing:
-                kind = (
-                    "symbols"
-                    if isinstance(thing, sp.Symbol) and isinstance(seen[look], sp.Symbol)
-                    else "things"
-                )
-                raise ProofError(
-                    f"Two different {kind} are named {name}. Declare or define it once, and use that one. "
-                    "If you have changed a definition, run the cells that use it again."
-                )
+    terms = (stated, *grounds.facts(), *grounds.each_term, *totals, *also_shown)
+    _require_distinct(look for term in terms for look in _looks(term))
     for fact in grounds.assumptions:
         _running(fact, free(fact))
     running = _running(stated, free(stated))
@@ -118,6 +107,19 @@ def require_one_meaning(claims: Iterable[Boolean], grounds: Grounds, also_shown:
     for symbol, role in grounds.roles:
         if symbol in running:
             raise two_roles(symbol, role, "an index")
+
+
+def _require_distinct(looks: Iterable[tuple[str, str, Any]]) -> None:
+    seen: dict[str, Any] = {}
+    for look, name, thing in looks:
+        if seen.setdefault(look, thing) != thing:
+            kind = (
+                "symbols" if isinstance(thing, sp.Symbol) and isinstance(seen[look], sp.Symbol) else "things"
+            )
+            raise ProofError(
+                f"Two different {kind} are named {name}. Declare or define it once, and use that one. "
+                "If you have changed a definition, run the cells that use it again."
+            )
 
 
 @lru_cache(CACHE)
@@ -136,6 +138,8 @@ def _looks(term: sp.Basic) -> tuple[tuple[str, str, Any], ...]:
     """How each thing in a term, or in a definition behind it, is written: as LaTeX and as plain text."""
     things = list(visible(term))
     for name in names(term):
+        # A definition's own variables mean nothing outside it, but must be told apart within it.
+        _require_distinct(look for part in visible(name.equation()) for look in _looks_of(part))
         outside = free(name.expression) - set(name.variables[: name.shown])
         things += [
             part for part in visible(name.expression) if not isinstance(part, sp.Symbol) or part in outside
@@ -147,7 +151,7 @@ def _looks(term: sp.Basic) -> tuple[tuple[str, str, Any], ...]:
 def _looks_of(part: sp.Basic) -> list[tuple[str, str, Any]]:
     def written(name: str, tex: str, ending: str, thing: Any) -> Iterator[tuple[str, str, Any]]:
         tex = re.sub(r"\\(operatorname|mathrm|mathit|text)\b|[{}\s]", "", tex)
-        if not re.fullmatch(r"(?![\d.])([_^](\{.*\}|.)|[^-+=<>/])+", name):
+        if not re.fullmatch(r"(?![\d.])(_.|\^\D|[_^](\{(?!\d+\}).*\}|\(.*\))|_\{.*\}|[^-+=<>/*^()])+", name):
             raise ProofError(f"{name!r} would be read as a number or a formula. Choose a name, such as x_1.")
         yield from ((f"{form}:{text}{ending}", name, thing) for form, text in (("text", name), ("tex", tex)))
 

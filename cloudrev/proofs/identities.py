@@ -70,7 +70,7 @@ def _candidates(singles: list[Column], ring: Any) -> Iterator[list[Column]]:
             if len(products) > MOST_COLUMNS:
                 return
         columns = list(products.values())
-        yield columns + _multiples(equations, columns, size > 1)
+        yield columns + _multiples(equations, columns, min(size, 3))
         columns += [
             Column(column.value * root**2, column.facts, root, ">=")
             for column in fewer
@@ -78,7 +78,7 @@ def _candidates(singles: list[Column], ring: Any) -> Iterator[list[Column]]:
             if _degree(column.value) + 2 * _degree(root) <= highest + size // 2
         ]
         if len(products) < len(columns) <= MOST_COLUMNS:
-            yield columns + _multiples(equations, columns, size > 1)
+            yield columns + _multiples(equations, columns, min(size, 3))
 
 
 def _degree(polynomial: PolyElement) -> int:
@@ -94,10 +94,10 @@ def _squares(polynomials: list[PolyElement], ring: Any) -> list[PolyElement]:
     return list(dict.fromkeys([*factors, *slopes, *curved, *pairs, *(x - 1 for x in curved[:4])]))
 
 
-def _multiples(equations: list[Column], columns: list[Column], twice: bool) -> list[Column]:
+def _multiples(equations: list[Column], columns: list[Column], rounds: int) -> list[Column]:
     """Each equation, times every monomial that lets it cancel a part of some column."""
     found: dict[tuple[int, Any], Column] = {}
-    for _ in range(1 + twice if equations else 0):
+    for _ in range(rounds if equations else 0):
         wanted = sorted({monomial for column in (*columns, *found.values()) for monomial in column.value})
         for place, equation in enumerate(equations):
             ring = equation.value.ring

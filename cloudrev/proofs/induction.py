@@ -12,7 +12,8 @@ from .grounds import CONSTANT, TERM, TOTAL, Citation, Grounds, Recurrence, merge
 from .inputs import as_list, expressions, facts_in_one_list, relations
 from .language import sign_of
 from .logic import Statement
-from .steps import Setting, Step
+from .setting import Setting
+from .steps import Step
 
 
 @facts_in_one_list
@@ -36,6 +37,8 @@ def induct(
     Proved by induction: total >= 0
     """
     claims, over = relations("claim", claim), set(as_list(over))
+    if not claims:
+        raise ProofError("claim is empty, so there is nothing to prove.")
     start, update = expressions("start", start), expressions("update", update)
     whole = Setting(given)
     grounds = whole.grounds
@@ -67,7 +70,9 @@ def induct(
             for instance in instances:
                 setting.check(instance)
         except ProofError as error:
-            raise ProofError(f"The {part} of the induction fails. {error}", error.counterexample) from None
+            # A point at which the step fails may be one that the totals never reach.
+            point = error.counterexample if values is start else None
+            raise ProofError(f"The {part} of the induction fails. {error}", point) from None
         whole.goals += setting.goals
     whole.require_meaning(claims)
     statement = Statement((), (), tuple(claims))

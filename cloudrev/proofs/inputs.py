@@ -1,6 +1,7 @@
 """The checker's arguments as lists of SymPy objects, with an explanation when they are something else."""
 
 import inspect
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -49,7 +50,8 @@ def ranges(value: Any) -> tuple[Range, ...]:
 
 def as_list(value: Any) -> list[Any]:
     """The items of a list, however nested, or a lone item as a list of one."""
-    if isinstance(value, Iterable) and not isinstance(value, str | Mapping | sp.Basic):
+    is_scalar = isinstance(value, str | Mapping | sp.Basic) or getattr(value, "shape", None) == ()
+    if isinstance(value, Iterable) and not is_scalar:
         return [item for part in value for item in as_list(part)]
     return [value]
 
@@ -60,11 +62,13 @@ def unique(items: Iterable[Any]) -> tuple[Any, ...]:
 
 def facts_in_one_list(function: Callable[P, T]) -> Callable[P, T]:
     """Catch `prove(claim, x > 0, y > 0)`, where the second fact would be taken for another argument."""
-    parameters = list(inspect.signature(function).parameters)
+    parameters = inspect.signature(function).parameters
+    by_keyword = parameters["given"].kind is inspect.Parameter.KEYWORD_ONLY
+    positions = sys.maxsize if by_keyword else list(parameters).index("given") + 1
 
     @wraps(function)
     def checked(*args: P.args, **kwargs: P.kwargs) -> T:
-        later = [*args[parameters.index("given") + 1 :], kwargs.get("because")]
+        later = [*args[positions:], kwargs.get("because")]
         if stray := [item for item in as_list(later) if isinstance(item, Boolean) or hasattr(item, "claim")]:
             raise ProofError(
                 f"{getattr(stray[0], 'claim', stray[0])} stands where words are expected, so it would not be "

@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
-from .binders import BINDERS, CACHE, Average, Every, Indicator, Range, bind, opened, parts, substitute
+from .binders import BINDERS, CACHE, Average, Every, Indicator, Range, bind, free, opened, parts, substitute
 from .errors import ProofError
 from .notation import Fbar, Named, is_whole
 
@@ -163,9 +164,8 @@ def _power(base: sp.Expr, exponent: sp.Rational) -> list[Requirement]:
 
 
 def _function(term: sp.Expr) -> list[Requirement]:
-    if any(term.assumptions0.get(kind) for kind in (*SIGNS, "integer")) or getattr(
-        term, "_kwargs", {}
-    ).keys() - {"real"}:
+    declared = term.func.default_assumptions if isinstance(term, AppliedUndef) else {}
+    if not declared.items() <= sp.Symbol("x", real=True).assumptions0.items():
         raise ProofError(
             f"Declare {term.func} with no assumption but real=True, and state the rest with cr.every."
         )
@@ -211,7 +211,10 @@ def _binder(term: Any) -> list[Requirement]:
         if not (high - least).is_nonnegative:
             holds = sp.Ge(high, least, evaluate=False)
             needs.append(Requirement(holds, f"The range from {low} to {high} may run backwards", str(holds)))
-    return needs + [need._replace(holds=bind(Every, need.holds, over)) for need in requirements(body)]
+    return needs + [
+        need._replace(holds=bind(Every, need.holds, over)) if variable in free(need.holds) else need
+        for need in requirements(body)
+    ]
 
 
 def _require_plain_variable(over: Range) -> None:

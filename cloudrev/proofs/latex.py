@@ -3,7 +3,7 @@
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
+from sympy.printing.latex import LatexPrinter, greek_letters_set
 
 from .binders import BINDERS, Every, Indicator, Range, opened
 
@@ -32,6 +32,11 @@ def _place(factor: sp.Expr) -> tuple[int, Any]:
     return rank, factor.sort_key()
 
 
+def _is_greek(term: sp.Expr) -> bool:
+    """A lone Greek letter goes after a Latin one, as in v + κ."""
+    return term.is_symbol and str(term).split("[")[0].split("_")[0] in greek_letters_set
+
+
 class _Printer(LatexPrinter):
     """Writes logic in words, and sums with their positive terms first."""
 
@@ -40,7 +45,12 @@ class _Printer(LatexPrinter):
         constant_first = len(terms) == 2 and terms[1] == 1 and not terms[0].is_integer
         return sorted(
             terms[::-1] if constant_first else terms,
-            key=lambda term: (term.could_extract_minus_sign(), term.has(sp.Sum), term.has(Indicator)),
+            key=lambda term: (
+                term.could_extract_minus_sign(),
+                term.has(sp.Sum),
+                term.has(Indicator),
+                _is_greek(term),
+            ),
         )
 
     def _print_Mul(self, expr: sp.Mul) -> str:
@@ -52,7 +62,8 @@ class _Printer(LatexPrinter):
         sign = "- " if coefficient < 0 else ""
         top, bottom = abs(coefficient).as_numer_denom()
         if not below and bottom == 1:
-            return sign + self._product([top, *above])
+            lone_bracket = sign and top == 1 and len(above) == 1 and above[0].is_Add
+            return sign + (self._operand(above[0]) if lone_bracket else self._product([top, *above]))
         trailing = [factor for factor in above if _place(factor)[0] >= 8]
         above = [factor for factor in above if factor not in trailing]
         below = sorted((factor.base**-factor.exp for factor in below), key=_place)
@@ -70,8 +81,8 @@ class _Printer(LatexPrinter):
         return r"\, ".join(written)
 
     def _print_Pow(self, expr: sp.Pow) -> str:
-        if isinstance(expr.base, (*BINDERS, Indicator)) and expr.exp.is_Integer and expr.exp > 0:
-            return rf"\left({self._print(expr.base)}\right)^{{{expr.exp}}}"
+        if isinstance(expr.base, (*BINDERS, Indicator)) and expr.exp != -1:
+            return rf"\left({self._print(expr.base)}\right)^{{{self._print(expr.exp)}}}"
         return super()._print_Pow(expr)
 
     def _operand(self, body: sp.Expr) -> str:

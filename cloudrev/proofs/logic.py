@@ -44,6 +44,13 @@ def literals(formula: Formula) -> list[Literal]:
     return [formula] if isinstance(formula, Literal) else [q for p in formula.parts for q in literals(p)]
 
 
+@lru_cache(CACHE)
+def is_about_indices(formula: Formula) -> bool:
+    """True if it compares only integers, as the ends of a range do."""
+    sides = [side for left, _, right in literals(formula) for side in (left, right)]
+    return all(is_whole(side) and not side.has(Indicator) for side in sides)
+
+
 def trichotomy(left: sp.Expr, right: sp.Expr) -> Junction:
     return Junction("or", (Literal(left, ">", right), Literal(right, ">", left), Literal(left, "=", right)))
 

@@ -66,6 +66,8 @@ def tree(term: sp.Expr, which: Opened) -> Tree:
         return tree(rewritten, which)
     if term.is_Pow and term.exp.is_Rational:
         base, power = _root(term), abs(term.exp.p)
+        if not power:
+            return Fraction(1)
         inner = Atom(key(base, (), which), base) if term.exp.q > 1 else tree(base, which)
         if term.exp < 0:
             inverse = sp.Pow(base, -1, evaluate=False)

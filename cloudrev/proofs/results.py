@@ -96,7 +96,11 @@ def _encode(thing: Any, definitions: dict[type[Named], Any]) -> Any:
     if isinstance(thing, tuple):
         return [type(thing).__name__, *each(thing)]
     if isinstance(thing, sp.Symbol):
-        return ["Symbol", thing.name, *sorted(thing._assumptions_orig)]
+        return [
+            "Symbol",
+            thing.name,
+            *(part for pair in sorted(thing._assumptions_orig.items()) for part in pair),
+        ]
     if isinstance(thing, sp.Rational):
         return ["Rational", thing.p, thing.q]
     if isinstance(thing, Named):
@@ -121,7 +125,7 @@ def _decode(code: Any, definitions: list[type[Named]]) -> Any:
         case "tuple", _:
             return tuple(arguments)
         case "Symbol", [name, *kinds]:
-            return sp.Symbol(name, **dict.fromkeys(kinds, True))
+            return sp.Symbol(name, **dict(zip(kinds[::2], kinds[1::2], strict=True)))
         case "S", [name]:
             return getattr(sp.S, {"BooleanTrue": "true", "BooleanFalse": "false"}.get(name, name))
         case "Named", [place, *rest]:

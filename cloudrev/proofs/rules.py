@@ -13,7 +13,8 @@ from .grounds import Citation, Grounds, Group, merged, require_one_meaning
 from .inputs import as_list, facts_in_one_list, ranges, relations, unique
 from .language import requirements, sign_of
 from .logic import Statement
-from .steps import ASSUMED, CITED, Setting, Step, issue, require_step, stated
+from .setting import Setting, admit
+from .steps import ASSUMED, CITED, Step, issue, require_step, stated
 
 
 def every(claim: Any, *over: Any) -> Boolean:
@@ -114,22 +115,24 @@ def refute(claim: Any, given: Any = (), because: str = "", *, timeout: float = T
 
 
 @facts_in_one_list
-def cite(claim: Any, given: Any = (), *, because: str) -> Step:
+def cite(claim: Any, given: Any = (), *, because: str = "") -> Step:
     """Take a claim on trust wherever `given` holds, on the authority named in `because`.
 
     Every result that uses it will say so.
     """
     claims = relations("claim", claim)
     if not isinstance(because, str) or not because.strip():
-        raise ValueError("because must name the theorem or the source that is cited")
+        raise ProofError('because must name the theorem or the source that is cited, as in because="Rolle".')
+    if not claims:
+        raise ProofError("claim is empty, so there is nothing to cite.")
     setting = Setting(given)
-    for part in claims:
-        requirements(part)
+    before = setting.narrowed()
+    admit(claims, lambda known: before.narrowed(frame=Statement((), known, ())))
     citation = Citation(setting.grounds.assumptions, sp.And(*claims), because)
     setting.inherit(None, Grounds(citations=(citation,)))
     setting.require_meaning(claims)
     statement = _framed(setting.frame, claims)
-    return setting.step(statement, display.cited(statement, because), _trusted=CITED)
+    return setting.step(statement, display.cited(statement, because, setting.grounds), _trusted=CITED)
 
 
 def conclude(name: str, step: Step, model: Any) -> Step:
@@ -150,11 +153,13 @@ def conclude(name: str, step: Step, model: Any) -> Step:
         return [a for a in assumptions if not known.issuperset(map(_canonical, sp.And.make_args(a)))]
 
     setting = Setting([])
+    if any(require_step("A lemma", lemma)._grounds.roles for lemma in lemmas):
+        raise ProofError("A lemma in model cannot rest on cr.induct, whose assumptions are not in the model.")
     extra = unwritten([a for lemma in lemmas for a in lemma.assumptions])
     if derived := unwritten([*grounds.assumptions, *grounds.each_term]):
         setting = Setting([items, lemmas])
         setting.require_meaning([])
-        extra += [a for a in derived if not setting.follows(a)]
+        extra += [a for a in derived if not _holds(a, setting)]
         # The result now rests on the model. For a running total, though, "at the end" and "before each
         # term" are different assumptions, which the model does not tell apart.
         kept = tuple(a for a in grounds.assumptions if a not in derived)
@@ -172,6 +177,14 @@ def conclude(name: str, step: Step, model: Any) -> Step:
     parents, goals = (step, *setting.parents), tuple(setting.goals)
     trusted = step._trusted
     return issue(Step(step.claim, grounds, step._statement, shown, goals, "", trusted, parents, name, groups))
+
+
+def _holds(assumption: Boolean, setting: Setting) -> bool:
+    try:
+        setting.require_values([assumption])
+    except ProofError:
+        return False
+    return setting.follows(assumption)
 
 
 def _canonical(relation: Boolean) -> Boolean:

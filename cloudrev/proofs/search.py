@@ -10,12 +10,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 import z3
 
 from .binders import Average
 from .certificates import Cases, Certificate, Identity, Term, verify
+from .decisions import likely_facts
 from .facts import DENIAL, Goal, facts_for
 from .identities import find_identity
 from .logic import Formula, Junction, Literal, conjuncts, literals, trichotomy
@@ -36,8 +38,11 @@ def certify(goal: Goal, seconds: float = SEARCH_TIME) -> Certificate | None:
     """A certificate that the verifier has accepted, or None."""
     sources = facts_for(goal).sources
     premises = [fact for fact, source in sources.items() if source != DENIAL]
+    search = _Search(premises, seconds)
+    likely = product(likely_facts(goal, Solver(FOLDED, context=search.context)), (FOLDED, None))
     try:
-        certificate = _Search(premises, seconds).start(list(sources))
+        enough = (facts for facts, which in likely if search.clash(facts, which, seconds=QUESTION_TIME / 4))
+        certificate = search.start(next(enough, tuple(sources)))
     except (_GiveUp, RecursionError):
         return None
     return certificate if verify(goal, certificate) else None
@@ -62,7 +67,7 @@ class _Search:
         self.harmless: dict[tuple[Opened, bool], list[frozenset[Formula]]] = defaultdict(list)
         self.which: Opened = None
 
-    def start(self, facts: list[Formula]) -> Certificate:
+    def start(self, facts: Sequence[Formula]) -> Certificate:
         # With every name folded the questions are smaller, and so is the identity.
         if self.clash(facts, FOLDED, seconds=QUESTION_TIME / 4):
             self.which = FOLDED
@@ -90,11 +95,17 @@ class _Search:
 
     def fewest(self, facts: Sequence[Formula], keep: Sequence[Formula] = ()) -> list[Formula]:
         """Drop each fact that the clash can do without, from the last, which is the least wanted."""
-        for fact in reversed(facts):
-            rest = [other for other in facts if other != fact]
-            if fact not in keep and self.clash(rest, self.which):
-                facts = rest
-        return list(facts)
+        needed = [fact for fact in facts if fact in keep]
+        waiting, block = [fact for fact in facts if fact not in keep], 1 + len(facts) // 16
+        while waiting:
+            # Dropping a block at a time has the same outcome, in fewer questions.
+            if self.clash(waiting[:-block] + needed, self.which):
+                waiting, block = waiting[:-block], 2 * block
+            elif min(block, len(waiting)) > 1:
+                block = min(block, len(waiting)) // 2
+            else:
+                needed.append(waiting.pop())
+        return [fact for fact in facts if fact in needed]
 
     def refute(self, facts: list[Formula]) -> Certificate:
         plain = [fact for fact in facts if isinstance(fact, Literal)]

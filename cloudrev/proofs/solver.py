@@ -5,13 +5,13 @@ import random
 import time
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import sympy as sp
 import z3
 
 from .binders import CACHE
-from .logic import Formula, Junction
+from .logic import Formula, Junction, is_about_indices
 from .normal import Atom, Opened, Tree, atoms_in, tree
 
 ATTEMPTS = range(60)
@@ -101,6 +101,25 @@ class Solver:
             answer, _ = self._search(translated, seconds, ATTEMPTS[1:], integers=False)
         return list(formulas) if answer == z3.unsat else None
 
+    def in_range(self, formulas: Sequence[Formula]) -> list[Formula]:
+        """The formulas, without those that hold only for an index which may be outside its range."""
+        solver = z3.SimpleSolver(ctx=self.context)
+        solver.set(timeout=30)
+        solver.add(self.translate([part for part in formulas if is_about_indices(part)]))
+
+        @cache
+        def is_possible(escape: Formula) -> bool:
+            return solver.check(self.translate([escape])) != z3.unsat
+
+        def escapes(part: Formula) -> list[Formula]:
+            return (
+                []
+                if is_about_indices(part)
+                else [p for p in getattr(part, "parts", ()) if is_about_indices(p)]
+            )
+
+        return [part for part in formulas if not any(map(is_possible, escapes(part)))]
+
     def point(
         self, formulas: Sequence[Formula], unknowns: Iterable[sp.Expr], seconds: float
     ) -> dict[sp.Expr, sp.Expr] | None:
@@ -155,22 +174,26 @@ class Solver:
                 return answer, solver.model()
         return z3.unknown, None
 
-    def _integers(self) -> list[tuple[z3.ArithRef, int, int]]:
+    def _integers(self) -> list[tuple[str, int, int]]:
         """Each integer unknown, as a multiple of a step plus a remainder."""
-        terms = [(z3.Real(_name(atom), self.context), atom.term) for atom in self._atoms if atom.whole]
-        parity = [(value, isinstance(t, sp.Symbol) and (t.is_even or t.is_odd), t) for value, t in terms]
-        return [(value, 2, int(bool(t.is_odd))) if has else (value, 1, 0) for value, has, t in parity]
-
-    def _whole_numbers(self) -> list[z3.BoolRef]:
+        declared = {_name(atom): atom.term.assumptions0 for atom in self._atoms if atom.whole}
         return [
-            value == z3.ToReal(step * z3.Int(f"k{value.decl().name()}", self.context) + remainder)
-            for value, step, remainder in self._integers()
+            (name, 2, int(kinds.get("odd", False))) if kinds.get("even") or kinds.get("odd") else (name, 1, 0)
+            for name, kinds in declared.items()
         ]
+
+    def _whole_numbers(self) -> Sequence[z3.BoolRef]:
+        script = [
+            f"(declare-const {name} Real)(declare-const k{name} Int)"
+            f"(assert (= {name} (to_real (+ (* {step} k{name}) {remainder}))))"
+            for name, step, remainder in self._integers()
+        ]
+        return z3.parse_smt2_string("".join(script), ctx=self.context) if script else []
 
     def _is_whole_in(self, model: z3.ModelRef) -> bool:
         return all(
-            ((_exact(model.eval(value, model_completion=True)) - remainder) / step).is_Integer
-            for value, step, remainder in self._integers()
+            ((_exact(model.eval(z3.Real(name, self.context), True)) - remainder) / step).is_Integer
+            for name, step, remainder in self._integers()
         )
 
     def _guesses(self, seed: int) -> list[z3.BoolRef]:

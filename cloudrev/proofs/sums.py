@@ -26,7 +26,8 @@ from .inputs import expression, facts_in_one_list, ranges, relations
 from .latex import latex
 from .logic import Statement
 from .notation import Fbar, Named
-from .steps import Setting, Step, require_step
+from .setting import Setting
+from .steps import Step, require_step
 
 
 @facts_in_one_list
@@ -111,6 +112,10 @@ def _termwise(step: Step, given: Any, over: Any, integer: bool) -> tuple[Setting
         example = "(i, 1, N)" if integer else "eta"
         what = wanted or ("index" if integer else "type")
         raise ProofError(f"This step is not about every {what}. Prove it with for_every={example}.")
+    if isinstance(over, tuple) and as_range(over) != found[-1]:
+        raise ProofError(
+            f"The step is about the range {tuple(found[-1])}, not {over}. Prove it for that range."
+        )
     variable, others = found[-1].variable, [r for r in statement.ranges if r != found[-1]]
     for part in (*statement.conditions, *(end for r in others for end in r[1:])):
         if variable in free(part):
@@ -119,6 +124,11 @@ def _termwise(step: Step, given: Any, over: Any, integer: bool) -> tuple[Setting
                 "cr.Indicator of that condition, so that it holds for all."
             )
     for term in statement.claims:
+        if term is sp.true:
+            raise ProofError(
+                "SymPy reduced the step's claim to True as it was typed. Keep it with evaluate=False, as in "
+                "sp.Ge(x**2, 0, evaluate=False)."
+            )
         if not isinstance(term, sp.Rel) or isinstance(term, sp.Ne):
             raise ProofError(f"Only equations and inequalities can be added up or averaged, not {term}.")
     return Setting([step, given], statement.conditions, others), found[-1], statement.claims
@@ -185,10 +195,11 @@ def by_induction(claim: Any, given: Any = (), because: str = "", *, on: Any, for
     onward = Setting(given, claims, [*others, (n, first, last - 1)])
     # The hypothesis is only supposed. It must not discharge an assumption that looks the same.
     onward.grounds = base.grounds = whole.grounds
+    onward.advice = f"The claim for {n} may say too little to carry it to {n + 1}: try a stronger one."
     for part, setting, value in [("base case", base, first), ("step", onward, n + 1)]:
         for instance in (substitute(each, {n: value}) for each in claims):
             setting.check(
-                instance, f"The {part} of the induction fails. At {n} = {value}, the claim {instance}"
+                instance, f"The {part} of the induction fails. With {value} for {n}, the claim {instance}"
             )
         whole.goals += setting.goals
     statement = whole.frame._replace(claims=tuple(claims))

@@ -104,7 +104,7 @@ def test_a_running_total_of_one_induction_is_no_constant_of_another():
 )
 def test_a_symbol_keeps_its_role_in_later_steps(misuse):
     step = cr.induct(S <= T * M, given=[x <= M], **SUM)
-    with pytest.raises(cr.ProofError, match="two roles|fixed by"):
+    with pytest.raises(cr.ProofError, match="two roles|fixed by|cannot rest on cr.induct"):
         misuse(step)
 
 
@@ -113,9 +113,9 @@ def test_inductions_that_agree_can_be_combined():
     assert cr.conclude("T", cr.prove(Eq(S, T * M), [upper, lower]), [Eq(x, M)]).certified
 
 
-def test_a_lemma_may_assume_of_its_terms_only_what_the_model_does():
+def test_a_lemma_cannot_bring_in_assumptions_about_terms():
     lemma = cr.induct(S >= 0, [x > 0], **SUM)
-    with pytest.raises(cr.ProofError, match="not in the model: x > 0"):
+    with pytest.raises(cr.ProofError, match="cannot rest on cr.induct"):
         cr.conclude("T", cr.prove(S + 1 > 0, S >= 0), [lemma])
 
 

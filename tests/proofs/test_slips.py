@@ -24,7 +24,10 @@ SLIPS = {
     "a float in a chain": (lambda: cr.chain(x, (">", 0.5), given=x > 1), r"sp.Rational\(1, 2\)"),
     "a float as a value": (lambda: cr.prove(x > 0, x > 1).at({x: 1.5}), r"sp.Rational\(3, 2\)"),
     "a false start": (lambda: cr.induct(S > 0, over=[], start={S: 0}, update={S: S}), "0 > 0 is false"),
-    "a false base case": (lambda: cr.by_induction(n > 0, on=(n, 0)), "At n = 0, the claim 0 > 0 is false"),
+    "a false base case": (
+        lambda: cr.by_induction(n > 0, on=(n, 0)),
+        "With 0 for n, the claim 0 > 0 is false",
+    ),
     "no first value": (lambda: cr.by_induction(n > 0, on=n), r"on=\(n, 0\)"),
     "a derivative": (lambda: cr.prove(sp.Derivative(x**2, x) > 0), r"\.doit\(\)"),
     "an integral": (lambda: cr.cite(sp.Integral(x, (x, 0, y)) > 0, because="Area."), r"\.doit\(\)"),
