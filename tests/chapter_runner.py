@@ -4,11 +4,16 @@ import contextlib
 import io
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import nbformat
 
+from cloudrev import proofs
+
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 CHAPTERS = {path.name[:2]: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
+PROOF_CHAPTERS = ["02", "03", "04", "05", "06", "07", "08"]
+FOURTEEN = [f"{kind} {number}" for kind in ("Lemma", "Proposition") for number in range(1, 8)]
 
 
 @cache
@@ -21,15 +26,33 @@ def run(source, names):
         exec(source, names)
 
 
+@contextlib.contextmanager
+def conclusions():
+    """Collects, by name, every result that is concluded meanwhile."""
+    found, conclude = {}, proofs.conclude
+
+    def recording(name, step, model):
+        found[name] = conclude(name, step, model)
+        return found[name]
+
+    with mock.patch.object(proofs, "conclude", recording):
+        yield found
+
+
 @cache
-def _snapshots(chapter):
+def _whole_run(chapter):
     names, snapshots = {}, [{}]
-    for source in cells(chapter, "code"):
-        run(source, names)
-        snapshots.append(dict(names))
-    return snapshots
+    with conclusions() as found:
+        for source in cells(chapter, "code"):
+            run(source, names)
+            snapshots.append(dict(names))
+    return snapshots, found
 
 
 def names_before(chapter, cell=-1):
     """The variables as they stood before one code cell ran; by default, at the end of the chapter."""
-    return dict(_snapshots(chapter)[cell])
+    return dict(_whole_run(chapter)[0][cell])
+
+
+def results_of(chapter):
+    return _whole_run(chapter)[1]

@@ -61,18 +61,32 @@ def _lines(lines: Sequence[str]) -> str:
     return r"$$\begin{gathered}" + r" \\[4pt] ".join(lines) + r"\end{gathered}$$"
 
 
-def _lead(statement: Statement) -> str:
-    """The words before a claim: "For every i, if …, then"."""
+def _lead(statement: Statement, groups: Sequence[Group] = ()) -> str:
+    """The words before a claim: "For every i, if …, then". A supposed group goes by its name."""
     every = f"for every ${latex_ranges(list(statement.ranges))}$" if statement.ranges else ""
-    conditions = listed([f"${latex(condition)}$" for condition in statement.conditions])
-    lead = ", ".join(filter(None, [every, conditions and f"if {conditions}, then"]))
+    named, loose = _by_name(statement.conditions, groups)
+    conditions = listed([f"${latex(condition)}$" for condition in loose])
+    parts = [f"with {listed(named)}" * bool(named), every, conditions and f"if {conditions}, then"]
+    lead = ", ".join(filter(None, parts))
     return lead[:1].upper() + lead[1:] + "," * bool(lead and not conditions)
 
 
-def _statement(statement: Statement) -> str:
+def _by_name(facts: Sequence[sp.Basic], groups: Sequence[Group]) -> tuple[list[str], list[sp.Basic]]:
+    """The names of the largest groups that lie within some facts, and the facts that are left over."""
+    within = [group for group in groups if group.facts and set(group.facts) <= set(facts)]
+    largest = [group for group in within if not any(set(group.facts) < set(other.facts) for other in within)]
+    return [group.name for group in largest], [f for f in facts if not any(f in g.facts for g in largest)]
+
+
+def _statement(statement: Statement, groups: Sequence[Group] = ()) -> str:
+    cases = {claim: Statement.of(claim) for claim in statement.claims if isinstance(claim, sp.Implies)}
+    cases = {claim: case for claim, case in cases.items() if _by_name(case.conditions, groups)[0]}
     reduced = r"\text{true, by SymPy's own rules}"
-    body = _lines([reduced if claim is sp.true else latex(claim) for claim in statement.claims])
-    return "\n\n".join(filter(None, [_lead(statement), body]))
+    lines = [
+        reduced if claim is sp.true else latex(claim) for claim in statement.claims if claim not in cases
+    ]
+    paragraphs = [_lead(statement, groups), _lines(lines) if lines else ""]
+    return "\n\n".join(filter(None, [*paragraphs, *(_statement(case, groups) for case in cases.values())]))
 
 
 def _text(label: str, statement: Statement) -> str:
@@ -158,10 +172,8 @@ def _escaped(words: str) -> str:
 
 
 def cited(statement: Statement, because: str, grounds: Grounds) -> Shown:
-    used = [group for group in grounds.groups if set(group.facts) <= set(grounds.assumptions)]
-    outermost = [group for group in used if not any(set(group.facts) < set(other.facts) for other in used)]
-    loose = [fact for fact in grounds.assumptions if not any(fact in group.facts for group in used)]
-    where = "; &nbsp;".join(filter(None, [*(group.name for group in outermost), inline(loose)]))
+    named, loose = _by_name(grounds.assumptions, grounds.groups)
+    where = "; &nbsp;".join(filter(None, [*named, inline(loose)]))
     markdown = _box(
         "warning",
         f"**Cited, not checked.** {because}",
@@ -204,6 +216,8 @@ def concluded(
     cited = grounds.cited()
     totals = [part for recurrence in grounds.recurrences for part in recurrence]
     grouped = [fact for group in model for fact in group.facts]
+    stated = _statement(statement, grounds.groups)
+    supposed = [group for group in grounds.groups if group.name in stated and group not in model]
     whole = sp.Tuple(
         *statement.claims, statement.claim(), *grouped, *grounds.facts(), *grounds.each_term, *totals
     )
@@ -221,7 +235,10 @@ def concluded(
     assumed = list(filter(None, assumed + fine_print * (not model)))
     terms = {symbol for symbol, role in grounds.roles if role.startswith("a term")}
     detail = [
-        *(f"**{group.name[:1].upper()}{group.name[1:]}:** {inline(group.facts)}." for group in model),
+        *(
+            f"**{group.name[:1].upper()}{group.name[1:]}:** {inline(group.facts)}."
+            for group in (*model, *supposed)
+        ),
         f"**Also assumed:** {'; '.join(fine_print)}." * bool(model and fine_print),
         *(
             f"**Cited{' of every term' * bool(free(fact) & terms)}.** {citation.source} {inline([fact])}."
@@ -237,7 +254,7 @@ def concluded(
     markdown = _box(
         "info" if chapter else "success",
         f"**{name},** as proved in chapter {chapter}." if chapter else f"**✓ {name}.**",
-        _statement(statement),
+        stated,
         f"**Assumed:** {'; &nbsp;'.join(assumed) or 'nothing'}." * bool(assumed or not grounds.each_term),
         f"**Assumed of every term:** {inline(grounds.each_term)}." * bool(grounds.each_term),
         f"**Uses:** {'; '.join(grounds.recalled)}." * bool(grounds.recalled and not chapter),

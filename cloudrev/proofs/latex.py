@@ -53,6 +53,10 @@ class _Printer(LatexPrinter):
             ),
         )
 
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        stem = expr.name.rstrip("'")
+        return super()._print_Symbol(sp.Symbol(stem), style) + expr.name.removeprefix(stem)
+
     def _print_Mul(self, expr: sp.Mul) -> str:
         coefficient, factors = expr.as_coeff_mul()
         if any(factor.is_Number for factor in factors):

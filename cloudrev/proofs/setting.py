@@ -38,7 +38,8 @@ class Setting:
             raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
         self.timeout = timeout
         self.frame = Statement(ranges(for_every), tuple(stated("suppose", suppose)), ())
-        self.grounds = Grounds()
+        named = [item for item in as_list(suppose) if isinstance(item, Step)]
+        self.grounds = Grounds(groups=unique(group for item in named for group in item._grounds.groups))
         self.parents: list[Step] = []
         self.goals: list[Goal] = []
         self.direct: list[Premise] = []

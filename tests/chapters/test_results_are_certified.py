@@ -1,0 +1,82 @@
+"""Every step behind a result has a certificate, and what a chapter recalls is what an earlier one proved."""
+
+import ast
+import re
+
+import pytest
+from chapter_runner import CHAPTERS, FOURTEEN, PROOF_CHAPTERS, cells, names_before, results_of
+
+import cloudrev as cr
+from cloudrev.proofs import results
+
+# Exhaustive searches on one numerical market, which their chapter says rest on Z3.
+SEARCHES = {"The third level is needed", "Under the printed tie rule, no menu reaches 79/14"}
+STORED = [
+    (file.stem, name) for file in sorted(results.FOLDER.glob("*.json")) for name in results.stored(file.stem)
+]
+
+
+@pytest.mark.parametrize("chapter", PROOF_CHAPTERS)
+def test_every_step_behind_a_result_is_certified(chapter):
+    found = results_of(chapter)
+    assert (
+        found
+        and [name for name, result in found.items() if name not in SEARCHES and not result.certified] == []
+    )
+
+
+def test_the_fourteen_results_cite_only_general_theorems_and_use_no_running_totals():
+    found = {name: result for chapter in PROOF_CHAPTERS for name, result in results_of(chapter).items()}
+    assert (
+        all(any(name.startswith(result) for name in found) for result in FOURTEEN) and SEARCHES < found.keys()
+    )
+    sources = {citation.source for result in found.values() for citation in result._grounds.citations}
+    general = "has a maximum|mean value theorem|intermediate value theorem|finitely many values"
+    assert len(sources) == 4 and all(re.search(general, source) for source in sources)
+
+
+def meaning(thing):
+    if isinstance(thing, cr.proofs.steps.Step):
+        return thing.claim, thing._statement, thing._grounds._replace(recalled=()), thing._name, thing._model
+    return getattr(thing, "_function", thing)
+
+
+@pytest.mark.parametrize(("chapter", "name"), STORED)
+def test_what_is_recalled_is_what_was_proved(chapter, name):
+    assert meaning(cr.recall(chapter, name)) == meaning(names_before(chapter)[name]), "run make notebooks"
+
+
+def test_a_restatement_that_differs_would_be_noticed(monkeypatch):
+    entries = results.stored("07")
+    altered = ast.literal_eval(repr(entries["ceiling"]).replace("'LessThan'", "'StrictLessThan'", 1))
+    monkeypatch.setitem(entries, "ceiling", altered)
+    assert meaning(cr.recall("07", "ceiling")) != meaning(names_before("07")["ceiling"])
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_chapter_recalls_only_from_earlier_ones(chapter):
+    assert all(
+        source < chapter for source in re.findall(r'cr\.recall\("(\w+)"', "".join(cells(chapter, "code")))
+    )
+
+
+def test_a_recalled_result_is_restated_with_all_that_it_rests_on():
+    ceiling = cr.recall("07", "ceiling")
+    shown = ceiling._repr_markdown_()
+    assert "as proved in chapter 07" in shown and r"R \leq" in shown and "intermediate value theorem" in shown
+    assert "types in order" in shown and not ceiling.certified
+    with pytest.raises(cr.ProofError, match="not in the model"):
+        cr.conclude("The ceiling again", ceiling, model=cr.recall("07", "in_order"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (("07", "roof"), "no 'roof' to recall.*ceiling"),
+        (("11", "R"), "only from 02"),
+        (("02",), "Name one of"),
+    ],
+)
+def test_recalling_what_is_not_there_says_what_is(arguments, reason):
+    with pytest.raises(cr.ProofError, match=reason):
+        cr.recall(*arguments)
