@@ -25,6 +25,14 @@ def test_links_name_real_sections(page):
         assert f"## {section}" in "\n".join(cells(chapter, "markdown")).splitlines()
 
 
+def test_the_map_uses_only_the_statuses_of_its_legend():
+    rows = [
+        [cell.strip() for cell in row.strip("|").split("|")] for row in MAP.splitlines() if row[:2] == "| "
+    ]
+    legend = {row[0] for row in rows if len(row) == 2} - {"Status"}
+    assert {part for row in rows if len(row) == 5 for part in row[4].split("; ")} - {"Status"} == legend
+
+
 def test_the_map_covers_the_whole_paper():
     listed = {item for row in re.findall(r"^\| ([^|]+) \|", MAP, re.M) for item in row.split(", ")}
     counts = {"Lemma {}": 7, "Proposition {}": 7, "({})": 34, "Table {}": 4, "Figure {}": 3}

@@ -234,4 +234,5 @@ def _item(label: str, lines: list[str]) -> list[str]:
     if lines and lines[0].startswith("- "):
         lines = ["", *lines]
     first, *rest = lines or [""]
+    label += "Then " * first.startswith("$")  # or two formulas in a row would read as a product
     return [f"- {label}{first}".rstrip(), *(f"  {line}" for line in rest if line)]

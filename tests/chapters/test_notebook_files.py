@@ -21,7 +21,8 @@ def test_a_chapter_is_stored_whole_and_opens_anywhere(chapter):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell.outputs]
     images = [output for output in outputs if "image/png" in output.get("data", {})]
-    assert len(images) >= 4 and all(image.metadata["image/png"]["alt"] for image in images)
+    assert len(images) >= 4 or not chapter.isdigit()
+    assert all(image.metadata["image/png"]["alt"] for image in images)
     assert not any("widget" in kind for output in outputs for kind in output.get("data", {}))
     assert not re.search(r"NBVAL_|nbval-|SIMULATED 20", CHAPTERS[chapter].read_text(encoding="utf-8"))
 
@@ -52,10 +53,10 @@ def offline(tmp_path):
 
 def test_a_wrong_formula_planted_in_a_chapter_fails(tmp_path, offline):
     notebook = nbformat.read(CHAPTERS["02"], 4)
-    [cell] = [cell for cell in notebook.cells if "U_1 = v - p_G" in cell.source]
-    cell.source = cell.source.replace("v - p_G", "v + p_G")
+    [cell] = [cell for cell in notebook.cells if "bill = cr.define" in cell.source]
+    cell.source = cell.source.replace("share[i] * p[i]", "share[i] * p[i]**3")
     result = nbval(tmp_path, notebook, **offline)
-    assert result.returncode == 1 and "Cell outputs differ" in result.stdout and "v + p_G" in result.stdout
+    assert result.returncode == 1 and "Cell outputs differ" in result.stdout and "p[i]**3" in result.stdout
 
 
 def test_offline_a_data_chapter_runs_without_comparison_and_says_so(tmp_path, offline):

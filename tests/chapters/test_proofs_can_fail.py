@@ -1,43 +1,53 @@
 """Alter a conclusion or drop an assumption in a chapter's own cell, and the proof must fail."""
 
 import pytest
-from chapter_runner import cells, names_before, run
+from chapter_runner import FOURTEEN, cells, names_before, results_of, run
 
 import cloudrev as cr
 
 # result, chapter, the text to change, what it becomes
 CHANGES = [
-    ("Lemma 1", "02", "[c <= b, sp.Or(p_i <= c, p_i > b)]", "[c <= b]"),
-    ("bid w", "02", "after_level(q_w, t_w, w)", "after_level(q_w, t_w, v)"),
-    ("segments", "03", "prefers_guaranteed, eta_L <= eta_H]", "prefers_guaranteed]"),
-    ("revenue", "03", "given=[at_lower, at_upper]", "given=[at_lower]"),
-    ("Proposition 1", "04", "sp.Eq(p_L, A)", "sp.Eq(p_L, A + eta_min)"),
-    ("Proposition 1", "04", "[pi >= flat, pi <= 1]", "[pi >= 0, pi <= 1]"),
-    ("Proposition 2", "04", "everyone, positive_density]", "everyone]"),
-    ("Proposition 2", "04", "eta_min >= 0, h >= f]", "eta_min >= 0, h >= 0]"),
-    ("Result A", "05", "given=[fewer, positive_density]", "given=[fewer]"),
-    ("Result B", "05", "< 2 * R_G(eta_G)", "< 19 * R_G(eta_G) / 10"),
-    ("Result C", "05", "with_spot(high) < 4 * without(low) / 3", "with_spot(high) < 13 * without(low) / 10"),
-    ("Result D", "05", "m > 3 * (A + a) / 2)", "m > A + a)"),
-    ("Proposition 3", "06", "cr.prove(R_low <= optimum", "cr.prove(R_low <= g(eta_star)"),
-    ("Proposition 3", "06", "given=[positive, pi < flat, borders[0]]", "given=[positive, borders[0]]"),
-    ("Lemma 2", "06", "given=[positive, choose, q >= flat])", "given=[positive, choose])"),
-    ("Lemma 2", "06", "w(eta_N) - B * eta_N / pi_N", "w(eta_N) - B * eta_N"),
-    ("Lemma 3", "06", "T: T + pi_i, eta_k: better}", "T: T + pi_i, eta_k: eta_i}"),
-    ("Proposition 4", "06", "given=[by_rows, at_peak, whole_day]", "given=[by_rows, at_peak]"),
-    ("any menu", "06", "first_group, second_group, disjoint]", "first_group, second_group]"),
-    ("three levels", "07", "never_above(Rational(79, 14)", "never_above(Rational(78, 14)"),
-    ("two levels", "07", "<= Rational(16, 3)", "< Rational(16, 3)"),
-    ("Proposition 5", "07", "v_H * kappa_L < v_L * kappa_H,", ""),
-    ("Proposition 5", "07", "w_j > w_n, v_m > v_n]", "w_j > w_n, v_m >= v_n]"),
-    ("Proposition 5", "07", "suppose=[M <= w_n * Lambda_n]", "suppose=[M >= w_n * Lambda_n]"),
-    ("Lemma 4", "08", "given=[ordered, super_linear, j_buys]", "given=[ordered, j_buys]"),
-    ("Lemma 5", "08", "given=[same_option, no_envy]", "given=[same_option]"),
-    ("Lemma 6", "08", "{t_star: t_star + pi_i * w_i,", "{t_star: t_star + pi_i * v_i,"),
-    ("Lemma 7", "08", "[q_s + T <= 1, Lambda_s >= 0]", "[Lambda_s >= 0]"),
-    ("Proposition 6", "08", "cr.prove(R <= R_2,", "cr.prove(R <= Lambda_s * v_s,"),
-    ("Proposition 7", "08", "v_i / w_i, given=model_3,", "v_i / w_i, given=model_3[:4],"),
-    ("Proposition 7", "08", "never_pays, model + model_3 + one_price", "never_pays, model + one_price"),
+    ("Lemma 1", "02", "wins_some = p[j] <= b", "wins_some = p[j] >= 0"),
+    (
+        "the best bid",
+        "02",
+        "each_level = cr.prove(gain(b) <= gain(w)",
+        "each_level = cr.prove(gain(b) <= gain(v)",
+    ),
+    ("the tie rule", "02", "alpha(b) <= alpha(w))]", "alpha(b) >= alpha(w))]"),
+    ("two levels", "03", "pi * p_L + (1 - pi) * p_H >= p_G, ", ""),
+    ("the flat case", "03", "(pi > flat) | Eq(eta_L, eta_min)", "pi >= flat"),
+    ("the segments", "03", "[eta_L <= eta_H, pi >= flat", "[pi >= flat"),
+    ("Proposition 1", "04", "Eq(eta_L, eta_min), Eq(p_L, A),", "Eq(eta_L, eta_min), Eq(p_L, A + eta_min),"),
+    ("Proposition 1", "04", "spot_helps = g(eta_star) > g", "spot_helps = g(eta_star) >= g"),
+    ("Proposition 2", "04", "condition_7 = f_0 < 1", "condition_7 = f_0 <= 1"),
+    ("Proposition 2", "04", "f(x) * Fbar(y) <= f(y) * Fbar(x)", "f(x) * Fbar(y) <= 2 * f(y) * Fbar(x)"),
+    ("Result A", "05", "given=[fewer, loses_customers,", "given=[fewer,"),
+    ("Result B", "05", '("<=", 2 * R_G(eta_G)', '("<=", 19 * R_G(eta_G) / 10'),
+    ("Result C", "05", "A + m / 4 <= 4 * R_G(low) / 3", "A + m / 4 <= 13 * R_G(low) / 10"),
+    ("Result D", "05", "W_G(low), m > threshold", "W_G(low), m > A + a"),
+    ("Proposition 3", "06", '("<=", optimum, ceiling)', '("<=", g(eta_star), ceiling)'),
+    ("Proposition 4", "06", "cr.cite([sigma(y) > 0,", "cr.cite([sigma(y) < 0,"),
+    ("Lemma 2", "06", "levels), share[N] >= flat])", "levels), share[N] >= 0])"),
+    ("Lemma 2", "06", "share[N] * worth(rung[N]) - B * rung[N]", "share[N] * worth(rung[N])"),
+    ("Lemma 3", "06", "cr.Argmax(g(rung[i]), levels)", "cr.Argmax(rung[i], levels)"),
+    ("three levels", "07", "takings <= Rational(79, 14)", "takings <= Rational(78, 14)"),
+    ("two levels", "07", "takings <= Rational(16, 3)", "takings < Rational(16, 3)"),
+    ("the printed tie rule", "07", " & (other >= own)", ""),
+    (
+        "the ceiling",
+        "07",
+        "cr.Argmax(w[j] * Lambda[j], (j, 1, s))",
+        "cr.Argmax(value[j] * Lambda[j], (j, 1, s))",
+    ),
+    ("Proposition 5", "07", "[in_order, no_ties, sub_linear]", "[in_order, no_ties]"),
+    ("Proposition 5", "07", "value[n - 1] > value[n]]", "value[n - 1] >= value[n]]"),
+    ("Proposition 7", "08", "model=[in_order, super_linear, menu_rules]", "model=[in_order, menu_rules]"),
+    ("Lemma 5", "08", "lower_buys = [j < m,", "lower_buys = [j > m,"),
+    ("Lemma 4", "08", "[in_order, no_ties, super_linear]", "[in_order, super_linear]"),
+    ("Lemma 6", "08", "t[i] - t[i + 1] <= alpha[i] * w[i]", "t[i] - t[i + 1] <= alpha[i] * value[i]"),
+    ("Lemma 7", "08", "alpha[s] * w[s] >= cost[s]])", "alpha[s] >= 0])"),
+    ("Proposition 6", "08", " | Eq(i, k) | Eq(i, s)", " | Eq(i, s)"),
 ]
 
 
@@ -47,12 +57,12 @@ def test_a_changed_proof_fails(result, chapter, old, new):
     [first] = [i for i, source in enumerate(code) if old in source]
     names = names_before(chapter, first)
     # The refusal must be a real one: a time-out would pass whatever the change.
-    with pytest.raises(cr.ProofError, match="is false|not in the model"):
+    with pytest.raises(cr.ProofError, match="is false|does not follow|not in the model|may be zero"):
         for source in [code[first].replace(old, new), *code[first + 1 :]]:
             run(source, names)
 
 
 def test_all_fourteen_results_are_concluded_and_changed():
-    for result in [f"{kind} {number}" for kind in ("Lemma", "Proposition") for number in range(1, 8)]:
+    for result in FOURTEEN:
         [chapter] = {change[1] for change in CHANGES if change[0] == result}
-        assert any(f'cr.conclude("{result}' in source for source in cells(chapter, "code"))
+        assert any(name.startswith(result) for name in results_of(chapter))

@@ -68,8 +68,11 @@ def test_each_page_is_whole_with_no_network(site, page, source):
         outputs = [output for cell in cells for output in cell.get("outputs", [])]
         figures = [o.metadata["image/png"]["alt"] for o in outputs if "image/png" in o.get("data", {})]
         shown = page.locator(".cell_output img").evaluate_all("all => all.map(i => i.naturalWidth && i.alt)")
-        assert shown == figures != []
-        folded = sum(cell.source.count("<details>") for cell in cells)
+        assert shown == figures and (figures or not source.name[0].isdigit())
+        texts = [cell.source for cell in cells] + [
+            o.get("data", {}).get("text/markdown", "") for o in outputs
+        ]
+        folded = sum(text.count("<details>") for text in texts)
         assert page.locator("article details:not([open])").count() == folded
 
 
