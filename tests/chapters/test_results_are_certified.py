@@ -9,8 +9,6 @@ from chapter_runner import CHAPTERS, FOURTEEN, PROOF_CHAPTERS, cells, names_befo
 import cloudrev as cr
 from cloudrev.proofs import results
 
-# Exhaustive searches on one numerical market, which their chapter says rest on Z3.
-SEARCHES = {"The third level is needed", "Under the printed tie rule, no menu reaches 79/14"}
 STORED = [
     (file.stem, name) for file in sorted(results.FOLDER.glob("*.json")) for name in results.stored(file.stem)
 ]
@@ -19,17 +17,12 @@ STORED = [
 @pytest.mark.parametrize("chapter", PROOF_CHAPTERS)
 def test_every_step_behind_a_result_is_certified(chapter):
     found = results_of(chapter)
-    assert (
-        found
-        and [name for name, result in found.items() if name not in SEARCHES and not result.certified] == []
-    )
+    assert found and [name for name, result in found.items() if not result.certified] == []
 
 
 def test_the_fourteen_results_cite_only_general_theorems_and_use_no_running_totals():
     found = {name: result for chapter in PROOF_CHAPTERS for name, result in results_of(chapter).items()}
-    assert (
-        all(any(name.startswith(result) for name in found) for result in FOURTEEN) and SEARCHES < found.keys()
-    )
+    assert all(any(name.startswith(result) for name in found) for result in FOURTEEN)
     sources = {citation.source for result in found.values() for citation in result._grounds.citations}
     general = "has a maximum|mean value theorem|intermediate value theorem|finitely many values"
     assert len(sources) == 4 and all(re.search(general, source) for source in sources)
