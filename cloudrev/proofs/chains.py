@@ -44,6 +44,7 @@ def chain(
     x**2 + 1 >= 2*x
     """
     first = expression("The first term of a chain", first)
+    given, suppose = as_list(given), as_list(suppose)
     parts = [_read(link, place) for place, link in enumerate(links, 1)]
     signs = {link.sign for link in parts} - {"="}
     if not parts or len({sign[0] for sign in signs}) > 1:
@@ -79,4 +80,4 @@ def _read(link: Any, place: int) -> Link:
 
 def _default_words(facts: list[Any], given: Any) -> list[str]:
     words = [f"by {fact._called()}" if isinstance(fact, Step) else f"since ${latex(fact)}$" for fact in facts]
-    return list(dict.fromkeys(words)) or ["by what is given" if as_list(given) else "by algebra"]
+    return list(dict.fromkeys(words)) or ["by what is given" if given else "by algebra"]

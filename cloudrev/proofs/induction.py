@@ -40,6 +40,7 @@ def induct(
     if not claims:
         raise ProofError("claim is empty, so there is nothing to prove.")
     start, update = expressions("start", start), expressions("update", update)
+    given = as_list(given)
     whole = Setting(given)
     grounds = whole.grounds
     _require_separate_roles(claims, over, start, update, grounds)
@@ -58,7 +59,7 @@ def induct(
 
     # The base case may lean on earlier steps, but on nothing that is assumed of the terms.
     lasting = [
-        item for item in as_list(given)
+        item for item in given
         if isinstance(item, Step) and not free(sp.Tuple(item.claim, *item._grounds.facts())) & changing
     ]  # fmt: skip
     for part, values, facts in [("base case", start, [constant, lasting]), ("step", update, [given, claims])]:

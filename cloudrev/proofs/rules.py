@@ -43,10 +43,11 @@ def assume(name: str, facts: Any) -> Step:
     """
     if not isinstance(name, str) or not name.strip():
         raise ValueError(f'name must be text, such as "Model 2", not {name!r}')
+    facts = as_list(facts)
     group = Group(name, unique(stated("facts", facts)))
     for fact in group.facts:
         requirements(fact)
-    inner = [g for item in as_list(facts) if isinstance(item, Step) for g in item._grounds.groups]
+    inner = [g for item in facts if isinstance(item, Step) for g in item._grounds.groups]
     return assumption(group, tuple(inner))
 
 
@@ -142,8 +143,9 @@ def conclude(name: str, step: Step, model: Any) -> Step:
     must follow from those, or ProofError is raised. Steps in `model` serve as lemmas for showing that.
     """
     grounds = require_step("step", step)._grounds
-    lemmas = [item for item in as_list(model) if isinstance(item, Step) and item._trusted != ASSUMED]
-    items = [item for item in as_list(model) if not any(item is lemma for lemma in lemmas)]
+    model = as_list(model)
+    lemmas = [item for item in model if isinstance(item, Step) and item._trusted != ASSUMED]
+    items = [item for item in model if not any(item is lemma for lemma in lemmas)]
     facts = stated("model", items)
     written = {_canonical(part) for fact in facts for part in sp.And.make_args(fact)}
 

@@ -36,9 +36,9 @@ class Setting:
     def __init__(self, given: Any, suppose: Any = (), for_every: Any = (), timeout: float = TIMEOUT) -> None:
         if not isinstance(timeout, int | float) or not 0 < timeout < math.inf:
             raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
-        self.timeout = timeout
+        self.timeout, suppose = timeout, as_list(suppose)
         self.frame = Statement(ranges(for_every), tuple(stated("suppose", suppose)), ())
-        named = [item for item in as_list(suppose) if isinstance(item, Step)]
+        named = [item for item in suppose if isinstance(item, Step)]
         self.grounds = Grounds(groups=unique(group for item in named for group in item._grounds.groups))
         self.parents: list[Step] = []
         self.goals: list[Goal] = []

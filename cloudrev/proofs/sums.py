@@ -22,7 +22,7 @@ from .binders import (
     visible,
 )
 from .errors import ProofError
-from .inputs import expression, facts_in_one_list, ranges, relations
+from .inputs import as_list, expression, facts_in_one_list, ranges, relations
 from .latex import latex
 from .logic import Statement
 from .notation import Fbar, Named
@@ -188,7 +188,7 @@ def by_induction(claim: Any, given: Any = (), because: str = "", *, on: Any, for
         raise ProofError(
             "by_induction needs a claim, an integer symbol and its first value, as in on=(n, 0)."
         )
-    others = list(ranges(for_every))
+    given, others = as_list(given), list(ranges(for_every))
     whole = Setting(given, for_every=[*others, over])
     whole.require_meaning(claims)
     base = Setting(given, [sp.Le(first, last, evaluate=False)] * (last != sp.oo), others)

@@ -194,3 +194,13 @@ def test_a_counterexample_respects_what_was_declared_of_a_length(kind):
     length, terms = sp.Symbol("N", integer=True, **kind), sp.IndexedBase("a")
     with pytest.raises(cr.ProofError, match="does not follow"):
         cr.prove(sp.Sum(terms[n] ** 2 + 1, (n, 1, length)) >= 1 + ("even" in kind))
+
+
+def test_facts_may_come_from_an_iterator_that_can_be_read_only_once():
+    assert cr.conclude("Lemma", cr.prove(x > 0, x > 1), model=iter([x > 1])).assumptions == (x > 1,)
+    assert cr.chain(x, (">", 1), (">", 0), given=iter([x > 1])).assumptions == (x > 1,)
+    assert cr.chain(x, (">", 1), suppose=iter([x > 1])).assumptions == ()
+    assert cr.by_induction(x + n > 0, given=iter([x > 0]), on=(n, 0)).assumptions == (x > 0,)
+    assert cr.induct(z >= 0, iter([y >= 0]), over=[], start={z: y}, update={z: z + y}).assumptions == (
+        y >= 0,
+    )
