@@ -162,8 +162,12 @@ def _substitute(term: Any, pairs: frozenset[tuple[sp.Symbol, Any]]) -> Any:
         renamed = primed(variable, (free(body) - {variable} - inner.keys()).union(*map(free, inner.values())))
         over = Range(renamed, substitute(low, values), substitute(high, values))
         return bind(type(term), substitute(body, inner | {variable: renamed}), over)
-    head = [term.base] if isinstance(term, sp.Indexed) else []
-    return rebuild(term.func, [*head, *(substitute(part, values) for part in parts(term))])
+    return with_parts(term, [substitute(part, values) for part in parts(term)])
+
+
+def with_parts(term: sp.Basic, new: list[Any]) -> Any:
+    """The same kind of term, with these in place of its `parts`."""
+    return rebuild(term.func, [term.base, *new] if isinstance(term, sp.Indexed) else new)
 
 
 def rebuild(kind: Any, arguments: list[Any]) -> Any:

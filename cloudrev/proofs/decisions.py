@@ -12,7 +12,19 @@ import sympy as sp
 import z3
 from sympy.logic.boolalg import Boolean
 
-from .binders import BINDERS, Argmax, Every, Indicator, Maximum, free, opened, parts, rebuild, substitute
+from .binders import (
+    BINDERS,
+    Argmax,
+    Every,
+    Indicator,
+    Maximum,
+    free,
+    opened,
+    parts,
+    rebuild,
+    substitute,
+    with_parts,
+)
 from .certificates import Algebra
 from .errors import ProofError
 from .facts import MOST_TERMS, Facts, Goal, Source, facts_for
@@ -43,9 +55,8 @@ def settle(nearby: Goal, whole: Goal, timeout: float) -> Goal | None:
     for attempts in [ATTEMPTS[:1], ATTEMPTS[1:2], *(ATTEMPTS[start : start + 3] for start in ATTEMPTS[2::3])]:
         for stage in list(stages):
             goal, which, facts = stage
-            facts = facts or tuple(
-                facts_for(goal).sources
-            )  # the last stage is seldom needed, and is built late
+            # The last stage is seldom needed, so its facts are collected only now.
+            facts = facts or tuple(facts_for(goal).sources)
             answer = solvers[which].satisfiable(facts, deadline - time.monotonic(), attempts)
             if answer is False:
                 return goal
@@ -101,9 +112,7 @@ def counterexample(claim: Boolean, facts: Sequence[Boolean], timeout: float) -> 
     """
     whole, deadline = sp.Tuple(claim, *facts), time.monotonic() + timeout / 2
     ends = [end for part in everywhere(whole) if isinstance(part, BINDERS) for end in opened(part)[1][1:]]
-    sizes = sorted(
-        (s for s in free(whole) if s.is_integer and ends and _sets_a_length(s, whole, ends)), key=str
-    )
+    sizes = sorted((s for s in free(whole) if s.is_integer and _sets_a_length(s, whole, ends)), key=str)
     trials = sorted(product((1, 2, 3, 0), repeat=len(sizes)), key=lambda trial: (0 in trial, sum(trial)))
     for trial in islice(trials, 30):
         lengths = dict(zip(sizes, map(sp.Integer, trial), strict=True))
@@ -189,8 +198,7 @@ def _written_out(term: Any) -> Any:
         pair = sp.functions.elementary.piecewise.ExprCondPair
         first = rebuild(sp.Piecewise, [rebuild(pair, list(piece)) for piece in [*pieces, (high, sp.true)]])
         return largest if isinstance(term, Maximum) else first
-    head = [term.base] if isinstance(term, sp.Indexed) else []
-    return rebuild(term.func, [*head, *map(_written_out, parts(term))]) if term.args else term
+    return with_parts(term, [*map(_written_out, parts(term))]) if term.args else term
 
 
 def _is_identity(claim: Boolean) -> bool:

@@ -74,9 +74,8 @@ def tree(term: sp.Expr, which: Opened) -> Tree:
             inner = ("/", inner, Atom(key(inverse, (), which), inverse))
         return ("^", inner, power) if power > 1 else inner
     if isinstance(term, sp.Sum | Average | Fbar):
-        shown = (lambda factor: term) if isinstance(term, Fbar) else (lambda factor: factor)
         products = [
-            ("*", weight, *(_factor_tree(factor, shown(factor), which) for factor in factors))
+            ("*", weight, *(_factor_tree(factor, term, which) for factor in factors))
             for weight, factors in expand(term, which)
         ]
         return ("+", Fraction(0), *products)
@@ -100,9 +99,11 @@ def divisors_in(node: Tree) -> Iterator[sp.Expr]:
             yield node[2].term.base
 
 
-def _factor_tree(factor: sp.Expr, shown: sp.Expr, which: Opened) -> Tree:
-    is_atom = isinstance(factor, sp.Sum | Average | Fbar)
-    return Atom(key(factor, (), which), shown) if is_atom else tree(factor, which)
+def _factor_tree(factor: sp.Expr, whole: sp.Expr, which: Opened) -> Tree:
+    if not isinstance(factor, sp.Sum | Average | Fbar):
+        return tree(factor, which)
+    # F̄(c) has the key of an average, but is still shown as itself.
+    return Atom(key(factor, (), which), whole if isinstance(whole, Fbar) else factor)
 
 
 def _root(power: sp.Pow) -> sp.Expr:

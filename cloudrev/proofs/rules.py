@@ -127,8 +127,7 @@ def cite(claim: Any, given: Any = (), *, because: str = "") -> Step:
     if not claims:
         raise ProofError("claim is empty, so there is nothing to cite.")
     setting = Setting(given)
-    before = setting.narrowed()
-    admit(claims, lambda known: before.narrowed(frame=Statement((), known, ())))
+    admit(claims, lambda known: setting.narrowed(frame=Statement((), known, ())))
     citation = Citation(setting.grounds.assumptions, sp.And(*claims), because)
     setting.inherit(None, Grounds(citations=(citation,)))
     setting.require_meaning(claims)
