@@ -55,13 +55,13 @@ def load_dataset(name: str) -> pd.DataFrame:
         history = tidy(pd.concat(traces))
     elif name == "aws-2010":
         (listing,) = (path for path in paths if path.suffix == ".txt")
-        files = [read_file(source) for source in sources(paths, listing)]
+        files = [read_file(source, signs=[]) for source in sources(paths, listing)]
         for file in files:
             label([file])  # one at a time, since these names are known to be of different products
         history = with_on_demand(arranged(as_frame(files), quiet=True), _prices_2010(listing))
     else:
         (listing,) = (path for path in paths if path.name in ("instances.json", "pricing.json"))
-        files = [read_file(source) for source in sources(paths, listing)]
+        files = [read_file(source, signs=[]) for source in sources(paths, listing)]
         history = with_on_demand(arranged(as_frame(files), quiet=True), read_price_list(listing))
     history.attrs["credit"] = CREDITS[name]
     return history

@@ -2,10 +2,10 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 
@@ -16,34 +16,39 @@ class DataWarning(UserWarning):
 class FileError(ValueError):
     """A file cannot be read as it stands. The message names the file, the line and the cause."""
 
-    def __init__(self, path: Path, cause: str, line: int | None = None) -> None:
-        super().__init__(path, cause, line)
+    def __init__(self, cause: str, line: int | None = None, path: Path | None = None) -> None:
+        self.cause, self.line, self.path = cause, line, path
 
     def __str__(self) -> str:
-        path, cause, line = self.args
-        return f"{path}, line {line}: {cause}" if line else f"{path}: {cause}"
+        return f"{self.path}, line {self.line}: {self.cause}" if self.line else f"{self.path}: {self.cause}"
 
 
 class NoPrices(FileError):
-    """Nothing in a file looks like prices. Unless that is sure, the file may be a damaged one."""
-
-    def __init__(self, path: Path, cause: str, line: int | None = None, *, surely: bool = False) -> None:
-        super().__init__(path, cause, line)
-        self.surely = surely
+    """Nothing in a file looks like prices, though it may be a damaged price file."""
 
 
-class BadCell(ValueError):
-    """A cell cannot be read. Whoever knows where it came from turns this into a FileError."""
+class SurelyNoPrices(NoPrices):
+    """A file is empty, or is whole and holds something else."""
 
-    def __init__(self, cell: str, cause: str) -> None:
-        super().__init__(f"{quoted(cell)} {cause}")
-        self.cell, self.cause = cell, cause
 
-    @classmethod
-    def at_first(cls, cells: pd.Series, bad: pd.Series | np.ndarray, cause: str) -> None:
-        """Raise for the first of the cells that is bad, if any is."""
-        if bad.any():
-            raise cls(cells[bad].iloc[0], cause)
+class BadCell(Exception):
+    """A cell, and why it cannot be read. Whoever knows where it came from turns this into a FileError."""
+
+
+def refuse(bad: pd.Series, cause: str) -> None:
+    """Raise BadCell for the first bad cell, if any is. The index holds the cells as they were written."""
+    if bad.any():
+        raise BadCell(bad.idxmax(), cause)
+
+
+@contextmanager
+def located(path: Path | None = None, line: int | None = None) -> Iterator[None]:
+    """Fill in where a FileError arose, so that the steps of reading need not know."""
+    try:
+        yield
+    except FileError as error:
+        error.path, error.line = error.path or path, error.line or line
+        raise
 
 
 def warn(message: str) -> None:

@@ -42,6 +42,10 @@ LINE = json.dumps(record()) + "\n"
         (GOOD + "1.42517E+12,0.1\n", 3, "neither a date nor"),
         (GOOD + "99999999999,0.1\n", 3, "not a plausible time"),
         (GOOD + "2015-03-02 10:00 IST,0.1\n", 3, "time zone IST"),
+        (GOOD + "2015-03-02T10-05-09+00:00,0.1\n", 3, "minutes or an offset"),
+        (GOOD + "02 Mar 2015 10-05,0.1\n", 3, "minutes or an offset"),
+        (GOOD + "2015-03-02 10:00 +99:00,0.1\n", 3, "not a date"),
+        ("time,price,\n2015-03-01,1,\n2015-03-02,0,5\n", 3, "3 cells where 2"),
         (GOOD + "2015-03-02T10:00:00-0800,0.1\n", 2, "no time zone"),
         ("time,price\n03/03/2015,1\n04/03/2015,1\n", 3, "day or the month first"),
         ("time,price\n25/03/2015,1\n03/26/2015,1\n", 3, "month first, but '25/03/2015'"),
@@ -78,6 +82,20 @@ LINE = json.dumps(record()) + "\n"
 def test_the_error_names_file_line_and_cause(tmp_path, content, line, cause):
     with pytest.raises(ValueError, match=f"mine.txt, line {line}: .*{cause}"):
         cr.read_history(write(tmp_path, content, "mine.txt"))
+
+
+@pytest.mark.parametrize(
+    ("dollars", "listed"), [("time,price\n2015-02-01,$1\n", False), ("m3.medium,1 USD\n", True)]
+)
+def test_files_that_are_read_together_need_one_currency(tmp_path, dollars, listed):
+    first, second = write(tmp_path, dollars, "a.csv"), write(tmp_path, GOOD + "2015-03-02,€1\n", "b.csv")
+    with pytest.raises(ValueError, match=r"b.csv, line 3: the price '€1' is not in \$"):
+        cr.read_history(second, first) if listed else cr.read_history([first, second])
+
+
+def test_spot_and_on_demand_columns_need_one_currency(tmp_path):
+    with pytest.raises(ValueError, match=r"line 2: the price '€1' is not in \$"):
+        cr.read_history(write(tmp_path, "time,price,on_demand\n2015-03-01,€1,$2\n"))
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])

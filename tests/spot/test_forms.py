@@ -138,6 +138,7 @@ def test_ways_of_saving(tmp_path, form, save, monkeypatch):
         "%Y-%m-%d %H:%M:%S.000000000 UTC",
         "%Y/%m/%d %H:%M:%S",
         "%Y%m%dT%H%M%SZ",
+        "%d/%m/%YT%H:%M:%S",
         "%d/%m/%Y %H:%M:%S",
         "%d.%m.%y %H:%M:%S",
         "%m/%d/%Y %I:%M:%S %p",
@@ -161,6 +162,33 @@ def test_ways_of_saving(tmp_path, form, save, monkeypatch):
 def test_spellings_of_time(tmp_path, spelling, header):
     spell = spelling if callable(spelling) else lambda time: time.strftime(spelling)
     assert rows_in(write(tmp_path, header + lines("{t}\t{z}\t{k}\t{o}\t{p}", time=spell))) == ROWS
+
+
+@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.datetimes(datetime(2010, 1, 1), datetime(2016, 12, 31)),
+    st.lists(st.integers(0, 7200 * 10**6), min_size=1, max_size=6, unique=True),
+    st.integers(-24, 28),
+    st.sampled_from(["%d %b %Y %H:%M:%S.%f %z", "%B %d, %Y %I:%M:%S.%f %p %z", "%Y%m%dT%H%M%S.%f%z"]),
+)
+def test_times_that_share_an_hour_keep_their_microseconds(tmp_path, start, gaps, half_hours, spelling):
+    zone = timezone(timedelta(minutes=30 * half_hours))
+    times = [start.replace(tzinfo=zone) + timedelta(microseconds=gap) for gap in gaps]
+    content = "time;price\n" + "".join(f"{time.strftime(spelling)};1\n" for time in times)
+    assert cr.read_history(write(tmp_path, content))["time"].tolist() == sorted(times)
+
+
+@pytest.mark.parametrize("cell", ["14:05:09 25/03/2015", "2:05:09 PM 2015-03-25", "14:05:09 25 Mar 2015"])
+def test_the_time_of_day_may_come_first(tmp_path, cell):
+    (time,) = cr.read_history(write(tmp_path, f"time,price\n{cell},1\n"))["time"]
+    assert time == datetime(2015, 3, 25, 14, 5, 9, tzinfo=UTC)
+
+
+@pytest.mark.parametrize("day", ["25-Mar-2015", "2015-03-25", "25/03/2015"])
+@pytest.mark.parametrize(("zone", "hours_ahead"), [("UTC", 0), ("PDT", -7), ("CET", 1)])
+def test_a_date_with_a_zone_is_midnight_there(tmp_path, day, zone, hours_ahead):
+    (time,) = cr.read_history(write(tmp_path, f"time,price\n{day} {zone},1\n"))["time"]
+    assert time == datetime(2015, 3, 25, tzinfo=timezone(timedelta(hours=hours_ahead)))
 
 
 @pytest.mark.parametrize(

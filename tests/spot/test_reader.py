@@ -176,9 +176,10 @@ def test_price_lists(tmp_path, listing, expected):
         ("type,price\n,1\n", "list, line 2: the instance type is missing"),
         ("type,price\n", "list: .*no positive prices"),
         ('{"m3.medium": -1.5}', "list: .*'-1.5' is negative"),
+        ('{"m3.medium": 1, "m3.medium": 2}', "list, line 1: .*same key twice"),
         (page(PRODUCTS), "list, line 3: this is not a price list"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_bad_price_lists(tmp_path, listing, message):
     with pytest.raises(ValueError, match=message):

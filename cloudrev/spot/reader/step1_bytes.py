@@ -21,11 +21,10 @@ MAX_BYTES = 4 << 30
 # Real histories expand up to about 60 times. The ratio stops a decompression bomb long before MAX_BYTES does.
 MAX_EXPANSION, MAX_EXPANSION_APPLIES_FROM = 250, 64 << 20
 SYSTEM_FILES = (".", "thumbs.db", "desktop.ini", "__macosx")
-DECOMPRESSORS: dict[bytes, Any] = {
+DECOMPRESSORS: dict[bytes | tuple[bytes, ...], Any] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
-    b"\x28\xb5\x2f\xfd": lambda file: pa.CompressedInputStream(file, "zstd"),
-    b"\x50\x2a\x4d\x18": lambda file: pa.CompressedInputStream(file, "zstd"),  # as pzstd starts a file
+    (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18"): lambda file: pa.CompressedInputStream(file, "zstd"),
     b"BZh": bz2.open,
 }
 
@@ -56,14 +55,15 @@ def sources(given: Any, price_list: Path | None = None) -> list[Source]:
     paths = [Path(each).expanduser() for each in items]
     # A folder above all that was given, such as /home/ubuntu, says nothing about the products.
     named = [path if os.path.lexists(path) else path.parent for path in paths]
-    above = len(os.path.commonprefix([Path(os.path.abspath(path)).parent.parts for path in named]))  # noqa: PTH100
-    files = {file.resolve(): file for path in paths for match in _matches(path) for file in _files_in(match)}
+    above = len(os.path.commonprefix([_parts(path)[:-1] for path in named]))
+    files = {file.resolve(): file for path in paths for file in _files_in(path)}
     if price_list and len(files) > 1:
         files.pop(price_list.resolve(), None)
-    return [
-        Source(file, "/".join(Path(os.path.abspath(file)).parts[above:]), decompressed(file))  # noqa: PTH100
-        for file in files.values()
-    ]
+    return [Source(file, "/".join(_parts(file)[above:]), decompressed(file)) for file in files.values()]
+
+
+def _parts(path: Path) -> tuple[str, ...]:
+    return Path(os.path.abspath(path)).parts  # noqa: PTH100 (a link keeps its own name)
 
 
 def _in_memory(name: str, text: str) -> Source:
@@ -71,47 +71,32 @@ def _in_memory(name: str, text: str) -> Source:
     return Source(Path(name), "", (data[i : i + BLOCK_BYTES] for i in range(0, len(data), BLOCK_BYTES)))
 
 
-def _matches(path: Path) -> list[Path]:
-    """A pattern that matches nothing stays as it is, to be reported as a missing file."""
-    found = [] if os.path.lexists(path) else sorted(glob.glob(str(path), recursive=True))  # noqa: PTH207
-    return [Path(name) for name in found] or [path]
-
-
 def _files_in(path: Path) -> list[Path]:
+    """A pattern that matches nothing stays as it is, to be reported as a missing file."""
+    if not os.path.lexists(path) and (matches := glob.glob(str(path), recursive=True)):  # noqa: PTH207
+        return [file for match in sorted(matches) for file in _files_in(Path(match))]
     if not os.path.isdir(path):  # noqa: PTH112 (Path's own test raises for a name that is too long)
         return [path]
     below = [file.relative_to(path) for file in sorted(path.rglob("*")) if not file.is_dir()]
     files = [path / file for file in below if not any(p.lower().startswith(SYSTEM_FILES) for p in file.parts)]
     if not files:
-        raise FileError(path, "the folder holds no files")
+        raise FileError("the folder holds no files", path=path)
     return files
 
 
 def decompressed(path: Path) -> Iterator[bytes]:
     try:
         with path.open("rb") as file:
-            magic = file.peek(8)
-            stream = next(
-                (wrap(file) for mark, wrap in DECOMPRESSORS.items() if magic.startswith(mark)), file
-            )
-            size, stored = 0, path.stat().st_size
+            fitting = (wrap(file) for marks, wrap in DECOMPRESSORS.items() if file.peek(8).startswith(marks))
+            stream, size, stored = next(fitting, file), 0, path.stat().st_size
             while block := stream.read(BLOCK_BYTES):
                 size += len(block)
                 if size > MAX_BYTES or stream is file and stored > MAX_BYTES:
-                    raise FileError(
-                        path, f"its text is over the limit of {MAX_BYTES >> 30} GiB. Split the file"
-                    )
-                if (
-                    size > MAX_EXPANSION_APPLIES_FROM
-                    and file.seekable()
-                    and size > MAX_EXPANSION * file.tell()
-                ):
-                    raise FileError(
-                        path,
-                        f"it decompresses to over {MAX_EXPANSION} times its size, which is the limit. "
-                        "If it really is a price history, decompress it first",
-                    )
+                    raise FileError(f"its text is over the limit of {MAX_BYTES >> 30} GiB. Split the file")
+                if file.seekable() and size > max(MAX_EXPANSION_APPLIES_FROM, MAX_EXPANSION * file.tell()):
+                    cause = f"it decompresses to over {MAX_EXPANSION} times its size, which is the limit"
+                    raise FileError(f"{cause}. If it really is a price history, decompress it first")
                 yield block
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or f"the compressed data is damaged or cut off ({error})"
-        raise FileError(path, cause) from None
+        raise FileError(cause) from None

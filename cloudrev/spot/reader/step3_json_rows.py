@@ -3,42 +3,39 @@
 import json
 import re
 from collections.abc import Iterator
-from itertools import chain, zip_longest
-from pathlib import Path
+from itertools import chain, repeat, zip_longest
 from typing import Any, cast
 
 import pyarrow as pa
 
-from ..problems import FileError, NoPrices, first_few, quoted
-from .step4_columns import by_name, lacking, recognise
+from ..problems import FileError, SurelyNoPrices, first_few, quoted, warn
+from .step4_columns import lacking, meaning, recognise
 from .step4_values import Batch, converted
 
+# A title such as "[draft] prices" also starts with a bracket.
+JSON_START = re.compile(rb'\s*(\{|\[\s*([\[\]{"]|$))')
 MAX_JSON_BYTES = 1 << 30
 MAX_DEPTH = 32
 TOO_DEEP = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels"
+SOUND_LIBCLOUD = "1635099165"  # the "updated" stamp of the copy that aws-2022 pins
 NOT_INHERITED = {"time", "date", "spot", "price"}
 _HALF = re.compile(r"\\u[dD](?:(?P<whole>[89abAB]\w\w\\u[dD][c-fC-F]\w\w)|[89a-fA-F]\w\w)")
 _BETWEEN_VALUES = re.compile(r"[\s,\ufeff\x1a\x1e]*")
 
 
-def is_json(head: bytes) -> bool:
-    # A title such as "[draft] prices" also starts with a bracket.
-    return re.match(rb'\s*(\{|\[\s*([\[\]{"]|$))', head) is not None
-
-
-def json_text(path: Path, blocks: Iterator[bytes]) -> str:
+def _whole_text(blocks: Iterator[bytes]) -> str:
     data = bytearray()
     for block in blocks:
         data += block
         if len(data) > MAX_JSON_BYTES:
-            raise FileError(path, f"the JSON is over the limit of {MAX_JSON_BYTES >> 30} GiB. Split it")
+            raise FileError(f"the JSON is over the limit of {MAX_JSON_BYTES >> 30} GiB. Split it")
     # An escape such as \ud800 is half of a character. Arrow cannot hold one that lacks its other half.
     return _HALF.sub(lambda half: half[0] if half["whole"] else "\ufffd", data.decode(errors="replace"))
 
 
-def read_json(path: Path, text: str, key: str) -> tuple[list[Batch], bool]:
+def read_json(blocks: Iterator[bytes], key: str) -> tuple[list[Batch], bool]:
     """Read every record, and say whether the last page ends on a NextToken."""
-    records, objects, unfinished = list[dict[Any, Any]](), list[Any](), False
+    text, records, objects, unfinished = _whole_text(blocks), list[dict[Any, Any]](), list[Any](), False
     # For errors: where each record came from, and where we are. Each is an object, or else an offset.
     places, place = list[Any](), cast(Any, 0)
 
@@ -47,22 +44,23 @@ def read_json(path: Path, text: str, key: str) -> tuple[list[Batch], bool]:
         nonlocal unfinished, place
         place = value if isinstance(value, dict) else place
         if depth > MAX_DEPTH:
-            raise ValueError(TOO_DEEP)
+            raise FileError(TOO_DEEP)
         if isinstance(value, list) and not (value and all(isinstance(v, str | None) for v in value)):
             for item in value:
-                if depth < MAX_DEPTH and not around and _is_plain(item) and not lacking(tuple(item), key):
+                is_flat = type(item) is dict and {*map(type, item.values())} == {str}
+                if is_flat and depth < MAX_DEPTH and not around and not lacking(tuple(item), key):
                     records.append(item)  # by far the commonest case, so it takes a short cut
                     places.append(item)
                 else:
                     gather(item, around, depth + 1)
         elif not isinstance(value, list | dict):
-            raise ValueError(f"expected a record with a Timestamp and a SpotPrice, not {quoted(str(value))}")
+            raise FileError(f"expected a record with a Timestamp and a SpotPrice, not {quoted(str(value))}")
         elif isinstance(value, list) or _is_record(value, key):
             records.extend(_rows(value, around))
             places.extend([place] * (len(records) - len(places)))
         elif "spotpricehistory" in (page := {name.lower(): each for name, each in value.items()}):
             if not isinstance(page["spotpricehistory"], list):
-                raise ValueError("SpotPriceHistory must be a list of records")
+                raise FileError("SpotPriceHistory must be a list of records")
             unfinished = bool(page.get("nexttoken"))
             gather(page["spotpricehistory"], around, depth + 1)
         elif inner := {name: each for name, each in value.items() if each and isinstance(each, list | dict)}:
@@ -72,33 +70,51 @@ def read_json(path: Path, text: str, key: str) -> tuple[list[Batch], bool]:
                 gather(inner[name], around | {f"key at depth {depth}": name}, depth + 1)
         else:
             needs = "a Timestamp and a SpotPrice" if key == "time" else "an instance type and a price"
-            raise ValueError(f"a record needs {needs}, but this object has {first_few(map(quoted, value))}")
+            raise FileError(f"a record needs {needs}, but this object has {first_few(map(quoted, value))}")
 
     def column(name: Any, rows: list[dict[Any, Any]]) -> list[str]:
         return ["" if (cell := row.get(name)) is None else str(cell) for row in rows]
 
     try:
-        for start, value in _values(path, text, objects):
+        for start, value in _values(text, objects):
             place = start
-            gather(value, {}, 1)
+            gather(value if key == "time" else _as_records(value), {}, 1)
         if not records:
             return [], unfinished
         names, place = list(dict.fromkeys(chain.from_iterable(records))), places[0]
         sample = list(zip(*(column(name, records[:20]) for name in names), strict=True))
         roles = recognise(None if 0 in names else names, sample, key)
-    except FileError:
-        raise
-    except (ValueError, RecursionError) as error:
-        cause = f"{error}. Save a list of named records" if isinstance(error, ValueError) else TOO_DEEP
-        if re.search(r'(?i)price|timestamp|"20\d\d-|\d{10}', text):
-            raise FileError(path, cause, _line_of(text, objects, place)) from None
-        raise NoPrices(path, cause, _line_of(text, objects, place), surely=True) from None
+    except (FileError, RecursionError) as error:
+        if isinstance(error, FileError) and error.line:
+            raise  # the text is no JSON, wherever its records may be
+        cause = f"{error.cause}. Save a list of named records" if isinstance(error, FileError) else TOO_DEEP
+        kind = FileError if re.search(r'(?i)price|timestamp|"20\d\d-|\d{10}', text) else SurelyNoPrices
+        raise kind(cause, _line_of(text, objects, place)) from None
     cells = converted(roles, lambda i: pa.array(column(names[i], records), pa.string()))
     return [Batch(cells, lambda row: _line_of(text, objects, places[row]))], unfinished
 
 
-def _is_plain(value: Any) -> bool:
-    return type(value) is dict and {*map(type, value.values())} == {str}
+def _as_records(value: Any) -> Any:
+    """Spread out the three price lists that are not made of records. Any other value stays as it is."""
+    rows: list[tuple[Any, ...]] = []
+    try:
+        if isinstance(value, list):
+            # ec2instances.info. Besides systems, a region may list surcharges, which have no on-demand price.
+            for item in value:
+                for region, by_os in item["pricing"].items():
+                    prices = (cost.get("ondemand") if type(cost) is dict else cost for cost in by_os.values())
+                    rows += zip(repeat(item["instance_type"]), prices, repeat(region), by_os)
+        elif "compute" in value:
+            # Apache Libcloud. Its Windows table is left out: it has held several times the real prices.
+            linux = value["compute"]["ec2_linux"]
+            rows = [(kind, price, region, "linux") for kind in linux for region, price in linux[kind].items()]
+            if value.get("updated") != SOUND_LIBCLOUD:
+                warn("The price list is Apache Libcloud's, whose prices can be 25% off. Use another list.")
+        elif all("." in kind and isinstance(price, str | None) for kind, price in value.items()):
+            rows = list(value.items())
+    except (AttributeError, KeyError, TypeError):
+        return value
+    return [dict(zip(("type", "on_demand", "region", "os"), row, strict=False)) for row in rows] or value
 
 
 def _is_record(value: Any, key: str) -> bool:
@@ -122,17 +138,17 @@ def _rows(value: Any, around: dict[str, Any]) -> list[dict[Any, Any]]:
 def _labels_in(*objects: Any) -> dict[str, str]:
     """The plain fields of some objects, less any time or price, which is not that of a record."""
     fields = (field for each in objects if isinstance(each, dict) for field in each.items())
-    return {k: v for k, v in fields if isinstance(v, str) and not by_name((k,)).keys() & NOT_INHERITED}
+    return {k: v for k, v in fields if isinstance(v, str) and meaning(k)[0] not in NOT_INHERITED}
 
 
-def _values(path: Path, text: str, objects: list[Any]) -> Iterator[tuple[int, Any]]:
+def _values(text: str, objects: list[Any]) -> Iterator[tuple[int, Any]]:
     """Each top-level value, and where it starts. Numbers stay text, to be read like any other cell."""
     end = 0
 
     def make(pairs: list[tuple[str, Any]]) -> Any:
         objects.append(made := dict(pairs))
         if len(made) < len(pairs):
-            raise FileError(path, "an object has the same key twice", _line_of(text, objects, made))
+            raise FileError("an object has the same key twice", _line_of(text, objects, made))
         # PowerShell writes a label as {"Value": "m3.medium"}, and a time with its local spelling beside it.
         is_wrapped = len(made) == 1 and "Value" in made or "value" in made and "/Date(" in str(made["value"])
         return made.get("Value", made.get("value")) if is_wrapped else made
@@ -144,18 +160,20 @@ def _values(path: Path, text: str, objects: list[Any]) -> Iterator[tuple[int, An
         except json.JSONDecodeError as error:
             cut_off = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
             cause = "it is cut off" if cut_off else f"{error.msg.removesuffix(' at')} at column {error.colno}"
-            raise FileError(path, f"the JSON is not valid: {cause}", error.lineno) from None
+            raise FileError(f"the JSON is not valid: {cause}", error.lineno) from None
         yield start, value
 
 
-def _line_of(text: str, objects: list[Any], place: Any) -> int:
+def _line_of(text: str, objects: list[Any], place: Any) -> int | None:
     """The line on which an object opens, given all of them in the order that they close. This is slow."""
-    start, opened, closing = place, [], iter(objects)
-    for mark in re.finditer(r'"(?:[^"\\]|\\.)*+"|[{}]', text if isinstance(place, dict) else ""):
+    if isinstance(place, int):
+        return text.count("\n", 0, place) + 1
+    opened, closing = [], iter(objects)
+    for mark in re.finditer(r'"(?:[^"\\]|\\.)*+"|[{}]', text):
         if mark[0] == "{":
             opened.append(mark.start())
         elif mark[0] == "}":
             start = opened.pop()
             if next(closing) is place:
-                break
-    return text.count("\n", 0, start) + 1
+                return _line_of(text, objects, start)
+    return None

@@ -2,13 +2,12 @@
 
 import csv
 import re
-from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
+from typing import NamedTuple
 
-from ..problems import FileError, NoPrices, quoted
+from ..problems import FileError, NoPrices, located, quoted
 from .step2_text import clean
-from .step4_columns import TAGS, Roles, by_name, lacking, recognise, shape, spoken
+from .step4_columns import TAGS, Roles, lacking, meaning, recognise, shape, spoken
 
 HEAD_BYTES = 1 << 17
 # The AWS CLI's text output ends with a tagged token, or starts a page with a bare one.
@@ -19,9 +18,7 @@ _PAIR = re.compile(rb"(?i)\b(date(?=\ttime\b)|suse|enterprise)\t(?=time|linux)")
 _PRODUCT = r"[a-z]\d\w*\.\w|-\d[a-z]"  # as in m3.medium or us-east-1a
 
 
-@dataclass(frozen=True)
-class Layout:
-    path: Path
+class Layout(NamedTuple):
     delimiter: str
     spaced: bool  # spaces divide the cells, and are first turned into tabs
     roles: Roles
@@ -45,28 +42,22 @@ def spaces_as_tabs(text: bytes) -> bytes:
     return _PAIR.sub(rb"\1 ", _GAP.sub(b"\t", re.sub(rb"(?m)^ +| +$", b"", text)))
 
 
-def find_layout(path: Path, head: bytes, key: str) -> Layout:
+def find_layout(head: bytes, key: str) -> Layout:
     """Find the header, or failing that the first record, with whichever delimiter shows one soonest."""
     head = clean(head[:HEAD_BYTES])
     for spaced in (False, True):
         lines = (spaces_as_tabs(head) if spaced else head).decode().split("\n")
         for place, line in enumerate(lines):
             for delimiter in (each for each in "\t;|," if each in line):
-                try:
-                    if layout := _layout_at(path, lines, place, delimiter, spaced, key):
+                with located(line=place + 1):
+                    if layout := _layout_at(lines, place, delimiter, spaced, key):
                         return layout
-                except FileError:
-                    raise
-                except ValueError as error:
-                    raise FileError(path, str(error), place + 1) from None
     start = quoted(head.decode().strip().split("\n")[0])
     cause = f"found no table with a column each for {spoken(key)} and price. The file starts {start}"
-    raise NoPrices(path, f"{cause}. Save it as JSON, or as CSV under a header such as {key},price", 1)
+    raise NoPrices(f"{cause}. Save it as JSON, or as CSV under a header such as {key},price", 1)
 
 
-def _layout_at(
-    path: Path, lines: list[str], place: int, delimiter: str, spaced: bool, key: str
-) -> Layout | None:
+def _layout_at(lines: list[str], place: int, delimiter: str, spaced: bool, key: str) -> Layout | None:
     def cells(line: str) -> list[str]:
         return next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True))
 
@@ -91,15 +82,15 @@ def _layout_at(
     elif below and len(below[0]) != width and not lacking(tuple(below[0]), key):
         return None  # a title that looks like a record: "Exported, 2015-03-11, 15"
     else:
-        _require_titles(path, above, width, key)
+        _require_titles(above, width, key)
     roles = recognise(names, below if is_header else [row, *below], key)
     tagged = row[0] in TAGS
     token = any(TOKEN.fullmatch(each[-1]) and (tagged or "NextToken" in each) for each in above.values())
     count = len(cells(lines[place])) + width - len(row)
-    return Layout(path, delimiter, spaced, roles, width, count, place + 1 + is_header, header, tagged, token)
+    return Layout(delimiter, spaced, roles, width, count, place + 1 + is_header, header, tagged, token)
 
 
-def _require_titles(path: Path, above: dict[int, list[str]], width: int, key: str) -> None:
+def _require_titles(above: dict[int, list[str]], width: int, key: str) -> None:
     """Neither a damaged first record nor a header that was not understood may be skipped as a title."""
     for line, row in above.items():
         shown, is_full = quoted(", ".join(row)), len(row) >= width
@@ -110,10 +101,10 @@ def _require_titles(path: Path, above: dict[int, list[str]], width: int, key: st
             cause = "this table has a column for each product. Give each price a row, as DataFrame.melt does"
         elif starts_like_record or is_full and any(map(shape, row)):
             cause = f"the row {shown} does not have a readable {spoken(key)} and price"
-        elif is_full and line == max(above) and (any(by_name((cell,)) for cell in row) or " " not in row[0]):
+        elif is_full and line == max(above) and (any(meaning(cell)[0] for cell in row) or " " not in row[0]):
             role = lacking(tuple(row), key) or key
             unit = {"time": "UTC", "price": "dollars an hour"}.get(role, "AWS's spelling")
             cause = f"the header {shown} names no {spoken(role)} column. Call it {role}, once it is in {unit}"
         else:
             continue
-        raise FileError(path, cause, line)
+        raise FileError(cause, line)

@@ -1,69 +1,62 @@
-"""From delimited text to batches of cells, each of which knows the lines that it came from."""
+"""From text to batches of cells, each of which knows its lines. Whatever is not JSON is a table."""
 
 import csv
 import io
 import re
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
+from pyarrow.csv import ConvertOptions, ParseOptions, ReadOptions, read_csv
 
 from ..parallel import in_parallel
 from ..problems import FileError, counted, quoted, warn
-from .step2_text import clean
+from .step1_bytes import Source
+from .step2_text import clean, open_text
+from .step3_json_rows import JSON_START, read_json
 from .step3_table_layout import TOKEN, Layout, find_layout, spaces_as_tabs, trim
 from .step4_columns import is_label, is_price
 from .step4_labels import IN_A_NAME
-from .step4_values import LABEL, Batch, Cells, converted
+from .step4_values import LABEL, Batch, converted
 
 MAX_LINE_BYTES = 1 << 20
-PRODUCT_NAME = rf"\b(?:{'|'.join(IN_A_NAME.values())})\b"
+PRODUCT_IN_COMMENT = re.compile(rf'(?im)^[ "]*#.*\b(?:{"|".join(IN_A_NAME.values())})\b'.encode())
 
 
-def read_table(path: Path, head: bytes, blocks: Iterator[bytes], key: str) -> tuple[list[Batch], bool]:
-    """Read a table that has a price for each `key`, and say whether it ends on a NextToken."""
-    layout = find_layout(path, head, key)
-    batches, line, unfinished = [], layout.first_line, layout.token_above
-    chunks = (spaces_as_tabs(clean(text)) if layout.spaced else text for text in _chunks(layout, blocks))
-    for result in in_parallel(lambda text: _split_regular(layout, text) or text, chunks):
-        if isinstance(result, bytes):
-            text = clean(result)
-            cells, lines, token = _split_row_by_row(layout, text, line)
-            unfinished = unfinished if token is None else token
-            line += text.count(b"\n")
-        else:
-            cells, lines = result, range(line, line + len(result[key]))
-            line += len(lines)
-        batches.append(Batch(cells, lines.__getitem__, semicolons=layout.delimiter == ";"))
-    return batches, unfinished
+def read_rows(source: Source, key: str) -> tuple[list[Batch], bool]:
+    """Read rows that have a price for each `key`, and say whether they end on a NextToken."""
+    head, blocks = open_text(source.blocks)
+    if JSON_START.match(head):
+        return read_json(blocks, key)
+    layout = find_layout(head, key)
+    chunks = _chunks(source._replace(blocks=blocks), layout)
+    split = list(in_parallel(lambda at: _split_regular(layout, *at) or _split_by_row(layout, *at), chunks))
+    return split, next((batch.token for batch in split[::-1] if batch.token is not None), layout.token_above)
 
 
-def _chunks(layout: Layout, blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """Cut the text into runs of whole rows, from the first record on."""
-    rest, skip = b"", layout.first_line - 1
-    for block in chain(filter(None, blocks), [b""]):
-        is_last = not block
-        if is_last and rest:
-            block = b"\n"
+def _chunks(source: Source, layout: Layout) -> Iterator[tuple[bytes, range]]:
+    """Cut the text into clean runs of whole rows, from the first record on. Each comes with its lines."""
+    rest, line = b"", 1
+    for block in chain(filter(None, source.blocks), [b""]):
+        is_last, block = not block, block or b"\n"  # the last line may lack its end
         end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -2) + 1
         text, rest = (b"".join((rest, memoryview(block)[:end])), block[end:]) if end else (b"", rest + block)
-        if skip and text:
-            *skipped, text = clean(text).split(b"\n", skip)
-            skip -= len(skipped)
+        *above, text = clean(text).split(b"\n", max(layout.first_line - line, 0))
         if b'"' in text and text.count(b'"') % 2 and not is_last:
             # The block ends inside a quoted cell of several lines. Its row goes with the next block.
             start = _last_row_start(text)
             text, rest = text[:start], text[start:] + rest
-        if text:
-            yield text
+        if b"#" in text and PRODUCT_IN_COMMENT.search(text):
+            warn(f"A comment among the rows of {source.path} names a product. Put that in a column.")
+        first = line + len(above)
+        line = first + int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
         if len(rest) > MAX_LINE_BYTES:
-            yield rest  # to be refused in its turn, when its line is known
-            return
+            raise FileError(f"the line is over the limit of {MAX_LINE_BYTES >> 20} MiB", line)
+        if text and not text.isspace():
+            yield spaces_as_tabs(text) if layout.spaced else text, range(first, line)
 
 
 def _last_row_start(text: bytes) -> int:
@@ -74,59 +67,38 @@ def _last_row_start(text: bytes) -> int:
     return start if len(text) - start < MAX_LINE_BYTES // 2 else len(text)
 
 
-def _split_regular(layout: Layout, text: bytes) -> Cells | None:
+def _split_regular(layout: Layout, text: bytes, lines: range) -> Batch | None:
     """Split with Arrow, which is fast, provided that every line is a record with the expected cells."""
-    if not text.isascii() or b"\r" in text:
-        text = clean(text)
-    if not text.endswith(b"\n") or text[:100].isspace():
-        return None
     names = [str(i) for i in range(layout.cells)]
-    types = {
-        names[i]: LABEL if is_label(r) else pa.string() for r, places in layout.roles.items() for i in places
-    }
-    spare = dict.fromkeys(names[layout.width :], pa.string())
+    types = {names[i]: LABEL if is_label(r) else pa.string() for r, at in layout.roles.items() for i in at}
+    types |= dict.fromkeys(names[layout.width :], pa.null())
+    wanted = ConvertOptions(column_types=types, include_columns=types, null_values=[""], check_utf8=False)
+    reading = ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1)
+    parsing = ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False)
     try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(text),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
-            pyarrow.csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(
-                column_types=types | spare, include_columns=[*types, *spare], check_utf8=False
-            ),
-        )
+        table = read_csv(pa.BufferReader(text), reading, parsing, wanted)
     except pa.ArrowInvalid:
         return None
     # Arrow lets a quotation mark that is never closed swallow the lines below, and misses one after a space.
-    if b'"' in text and (table.num_rows != text.count(b"\n") or f'{layout.delimiter} "'.encode() in text):
-        return None
-    if any(pc.any(pc.not_equal(table[name], "")).as_py() for name in spare):
+    if table.num_rows != len(lines) or b'"' in text and f'{layout.delimiter} "'.encode() in text:
         return None
     cells = converted(layout.roles, lambda i: table[names[i]].chunk(0))
     # An empty row, or the header again, has the right number of cells but no digit in its price.
     prices = cells[max(filter(is_price, cells))]
     is_whole = prices.type != pa.string() or pc.all(pc.match_substring_regex(prices, r"\d")).as_py()
-    return cells if is_whole else None
+    return Batch(cells, lines.__getitem__, layout.delimiter) if is_whole else None
 
 
-def _split_row_by_row(
-    layout: Layout, text: bytes, first_line: int
-) -> tuple[Cells, Sequence[int], bool | None]:
-    """Split with the csv module, passing over what holds no record and naming the line of a broken one.
-
-    Returns the cells, each record's line, and whether the last NextToken is a live one, if there is any.
-    """
-    if not text.endswith(b"\n"):
-        cause = f"the line is over the limit of {MAX_LINE_BYTES >> 20} MiB"
-        raise FileError(layout.path, cause, first_line + text.count(b"\n"))
-    records, lines, token, line = [], [], None, first_line
-    source = io.StringIO("" if text.isspace() else text.decode())
+def _split_by_row(layout: Layout, text: bytes, lines: range) -> Batch:
+    """Split with the csv module, passing over what holds no record and naming the line of a broken one."""
+    records, kept, token, line = [], array("q"), None, lines.start
+    source = io.StringIO(text.decode())
     reader = csv.reader(source, delimiter=layout.delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             row = trim(cells)
             if not row or row == layout.header or row[0].startswith("#") and len(cells) < layout.width:
-                if row and row[0].startswith("#") and re.search(PRODUCT_NAME, " ".join(row).lower()):
-                    warn(f"A comment among the rows of {layout.path} names a product. Put that in a column.")
+                pass
             elif layout.tagged and row[0] == "NEXTTOKEN":
                 token = row[1:] not in ([], ["None"])
             elif row == ["None"] or layout.tagged and len(row) == 1 and TOKEN.fullmatch(row[0]):
@@ -134,16 +106,12 @@ def _split_row_by_row(
             elif len(cells) < layout.width or len(row) > layout.width:
                 found = counted(len(cells) if len(cells) < layout.width else len(row), "cell")
                 shown = quoted(layout.delimiter.join(cells))
-                raise FileError(
-                    layout.path, f"the row has {found} where {layout.width} are expected: {shown}", line
-                )
+                raise FileError(f"the row has {found} where {layout.width} are expected: {shown}", line)
             else:
                 records.append(cells)
-                lines.append(line)
-            line = first_line + reader.line_num
+                kept.append(line)
+            line = lines.start + reader.line_num
     except csv.Error as error:
-        raise FileError(
-            layout.path, f"a quotation mark is misplaced, or a cell is too long ({error})", line
-        ) from None
+        raise FileError(f"a quotation mark is misplaced, or a cell is too long ({error})", line) from None
     columns = converted(layout.roles, lambda i: pa.array([row[i] for row in records], pa.string()))
-    return columns, array("q", lines), token
+    return Batch(columns, kept.__getitem__, layout.delimiter, token)

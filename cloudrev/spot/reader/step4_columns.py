@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ..history import PRODUCT
-from ..problems import quoted
+from ..problems import FileError, quoted
 
 # Names are compared in lower case, without spaces or punctuation. Where two compete, the earlier one wins.
 NAMES = {
@@ -23,6 +23,7 @@ NAMES = {
 _MEANING = {name: (role, rank) for role, names in NAMES.items() for rank, name in enumerate(names.split())}
 _UNITS = re.compile(r"(?:in)?(?:usd|dollars?)?(?:(?:per)?(?:hour|hr|h))?|utc|gmt|iso|s|ms|(?:milli)?seconds")
 PER_HOUR = r"(?i)\s*(?:hourly|(?:/|per) ?(?:hour|hr|h))$"
+DATE_ALONE = r".{0,10}(?<!\d{9})"  # too short to have an hour, and no count of seconds
 SHAPES = {
     "time": r"\d{9,19}(?:[.,]\d+)?|/Date\(.*"  # time since 1970
     r"|\d{8}T\d{4}.*"  # compact ISO 8601
@@ -59,24 +60,22 @@ def recognise(names: Sequence[str] | None, rows: Rows, key: str) -> Roles:
     if names is None and (known := TAGGED.get((rows[0][0], len(rows[0])))):
         names = known.split()
     shapes = [_column_shape(rows, i) for i in range(len(names or rows[0]))]
-    roles = {role: [i] for role, i in (by_name(tuple(names)) if names else _by_content(rows, shapes)).items()}
+    roles = {role: [i] for role, i in (_by_name(names) if names else _by_content(rows, shapes)).items()}
     spot, date, hour, region = (roles.pop(role, []) for role in ("spot", "date", "hour", "region"))
     if key == "time":
         index = [0] if shapes[0] == "time" and names and not names[0] else []
         roles |= {"time": roles.get("time", []) + date or index, "price": spot or roles.get("price", [])}
-        if hour and all(
-            re.fullmatch(r".{0,10}(?<!\d{9})", row[i]) for row in rows[:1] for i in roles["time"]
-        ):
-            raise ValueError("the hour has a column of its own. Join it to the date, as in 2015-03-31 14:00")
+        if hour and all(re.fullmatch(DATE_ALONE, row[i]) for row in rows[:1] for i in roles["time"]):
+            raise FileError("the hour has a column of its own. Join it to the date, as in 2015-03-31 14:00")
     else:
         # ec2instances.info has a column for each system, as in "Windows On Demand cost".
         systems = [re.fullmatch(r"(.+?)\W*on\W?demand\W*(?:cost|price)?", n.lower()) for n in names or ()]
         listed = {f"on_demand {m[1].strip('_')}": [i] for i, m in enumerate(systems) if m}
         plain = roles.get("on_demand") or ([] if listed else roles.get("price", []))
         if spot and not plain and not listed:
-            raise ValueError("this is not a price list: it holds spot prices, and no on-demand price")
+            raise FileError("this is not a price list: it holds spot prices, and no on-demand price")
         if any(cell.lower() in ("spot", "reserved") for row in rows for cell in row):
-            raise ValueError("the list has rows of spot or reserved prices. Keep only the on-demand rows")
+            raise FileError("the list has rows of spot or reserved prices. Keep only the on-demand rows")
         roles = {role: roles.get(role, []) for role in PRODUCT} | listed
         roles.setdefault("on_demand linux" if listed else "on_demand", plain)
 
@@ -98,27 +97,23 @@ def recognise(names: Sequence[str] | None, rows: Rows, key: str) -> Roles:
             roles[OTHER + quoted(name)] = [i]
     roles = {role: places for role, places in roles.items() if places}
     if key not in roles or not any(map(is_price, roles)):
-        raise ValueError(f"the row does not have a readable {spoken(key)} and price. Give the columns names")
+        raise FileError(f"the row does not have a readable {spoken(key)} and price. Give the columns names")
     return roles
 
 
-@lru_cache(1024)
-def by_name(names: tuple[str, ...]) -> dict[str, int]:
-    """The position of each recognised column. Raises ValueError if two names are the same."""
+def _by_name(names: Sequence[str]) -> dict[str, int]:
+    """The position of each recognised column. Raises FileError if two names are the same."""
     roles: dict[str, int] = {}
-    for (role, rank), i in sorted(
-        (meaning, i) for i, name in enumerate(names) if (meaning := _meaning(name))
-    ):
-        if role in roles and _meaning(rival := names[roles[role]]) == (role, rank):
-            raise ValueError(f"both {quoted(rival)} and {quoted(names[i])} name the {role}. Remove one")
-        roles.setdefault(role, i)
+    for (role, rank), i in sorted((meaning(name), i) for i, name in enumerate(names) if meaning(name)[0]):
+        if roles.setdefault(role, i) != i and meaning(rival := names[roles[role]]) == (role, rank):
+            raise FileError(f"both {quoted(rival)} and {quoted(names[i])} name the {role}. Remove one")
     return roles
 
 
 @lru_cache(1024)
 def lacking(names: tuple[str, ...], key: str) -> str | None:
     """What these names lack to be those of prices. pandas gives no name to an index of times."""
-    named = {role for name in names for role in by_name((name,))}
+    named = {role for role, _ in map(meaning, names)}
     if key not in named and not (key == "time" and ("date" in named or names[:1] == ("",))):
         return key
     listed = key != "time" and ("on_demand" in named or re.search(r"(?i)on.?demand", " ".join(names)))
@@ -149,7 +144,7 @@ def _column_shape(rows: Rows, i: int) -> str | None:
 
 
 def _by_content(rows: Rows, shapes: list[str | None]) -> dict[str, int]:
-    """The time and the price in a table with no header. Raises ValueError if any column is in doubt."""
+    """The time and the price in a table with no header. Raises FileError if any column is in doubt."""
     first, roles = rows[0], dict[str, int]()
     has_index = shapes[0] == "price" in shapes[1:] and all(row[0].isdigit() for row in rows if row[1:])
     for i, role in list(enumerate(shapes))[has_index:]:
@@ -159,14 +154,13 @@ def _by_content(rows: Rows, shapes: list[str | None]) -> dict[str, int]:
             roles[role] = i
         elif role in roles or not role and first[i] not in TAGS and any(any(r[i : i + 1]) for r in rows):
             doubt = f"could be the {role}, as could column {roles[role] + 1}" if role else "is not recognised"
-            raise ValueError(
-                f"column {i + 1} ({quoted(first[i])}) {doubt}. Add a header that names the columns"
-            )
+            raise FileError(f"column {i + 1} ({quoted(first[i])}) {doubt}. Add a header to name the columns")
     return roles
 
 
-def _meaning(name: str) -> tuple[str, int] | None:
+@lru_cache(1024)
+def meaning(name: str) -> tuple[str, int]:
+    """The role, if any, and rank of the longest known name that only a unit follows: "Price (USD/hour)"."""
     key = re.sub(r"[^a-z0-9]", "", name[:80].lower())
-    # The longest known name, followed by nothing but a unit: "Spot price (USD/hour)".
     cuts = (cut for cut in range(len(key), 0, -1) if key[:cut] in _MEANING and _UNITS.fullmatch(key[cut:]))
-    return next((_MEANING[key[:cut]] for cut in cuts), None)
+    return next((_MEANING[key[:cut]] for cut in cuts), ("", 0))

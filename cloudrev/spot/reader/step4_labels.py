@@ -55,23 +55,21 @@ def label(files: list[File]) -> None:
     own = {file: file.path.stem if stems_differ else str(file.path) for file in files}
     series = {file: re.sub(PAGE_OR_DATE, "", name) or UNKNOWN for file, name in own.items()}
     several = len(set(series.values())) > 1
-    has_system = {file for file in files if "os" in file.table.column_names}
+    given = {file: file.table.column_names for file in files}
     for file in files:
         for role, pattern in IN_A_NAME.items():
             found = set(re.findall(rf"(?<![a-z\d])(?:{pattern})(?![a-z])", file.name.lower()))
             found = {each for each in found if not any(other.startswith(each) for other in found - {each})}
-            if len(found) == 1 and (
-                role not in file.table.column_names or len(file.table[role].unique()) == 1
-            ):
+            if len(found) == 1 and (role not in given[file] or len(file.table[role].unique()) == 1):
                 file.add_label(role, *(OS_LABELS.get(each, each) for each in found))
         missing = [role for role in ("instance_type", "zone", "os") if role not in file.table.column_names]
         for role in missing:
             # Nothing says that files with no type or zone hold the same product, so their names part them.
             file.add_label(role, series[file] if role == missing[0] != "os" and several else UNKNOWN)
     rivals = _rivals(files)
-    for file in set(rivals) - has_system:
+    for file in (file for file in rivals if "os" not in given[file]):
         file.add_label("os", own[file])
-    if pooled := [file.path for file in rivals if file in has_system]:
+    if pooled := [file.path for file in rivals if "os" in given[file]]:
         warn(
             f"{first_few(pooled)} hold different records under the same labels for the same hours, and were "
             "merged. If they are different products, such as those of two accounts, read them one at a time."
@@ -113,8 +111,8 @@ def settled(role: str, labels: pd.Categorical) -> pd.Categorical:
 
 def warn_of_other_labels(table: pa.Table, products: pd.DataFrame) -> None:
     """A column of words that is not understood may be a note, or it may be what parts two products."""
-    for role in (name for name in table.column_names if name.startswith(OTHER)):
-        if len(table[role].unique()) > 1:
+    for role in table.column_names:
+        if role.startswith(OTHER) and len(table[role].unique()) > 1:
             words = products.assign(word=table[role].to_pandas()).dropna().drop_duplicates()
             if len(varied := words[words.duplicated(PRODUCT, keep=False)].sort_values(PRODUCT)):
                 warn(

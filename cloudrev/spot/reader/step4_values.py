@@ -7,8 +7,8 @@ because one cell can settle how another is meant: 25/03/2015 shows that 04/03/20
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,35 +16,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..history import PRODUCT
-from ..problems import BadCell, FileError, quoted
+from ..problems import BadCell, FileError, quoted, refuse
 from .step4_columns import ALSO, PER_HOUR, Roles, is_label, spoken
-from .step4_times import TIMESTAMP, parse_times, plain_times
+from .step4_times import parse_times
 
 LABEL = pa.dictionary(pa.int32(), pa.string())
+TIMESTAMP = pa.timestamp("us", "UTC")
 UNKNOWN_PRICES = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "unavailable"}
 
-Cells = dict[str, pa.Array]
 
-
-@dataclass(frozen=True)
-class Batch:
+class Batch(NamedTuple):
     """Some rows of a file: their cells by role, and a way to find the line that each came from."""
 
-    columns: Cells
-    line_of: Callable[[int], int]
-    semicolons: bool = False  # which divide cells where the comma is the decimal mark
+    columns: dict[str, pa.Array]
+    line_of: Callable[[int], int | None]
+    delimiter: str = ""
+    token: bool | None = None  # whether the last NextToken among the rows is a live one, if there is any
 
 
-def plain_prices(cells: pa.Array) -> pa.Array | None:
-    try:
-        prices = cells.cast(pa.float64())
-    except pa.ArrowInvalid:
-        return None
-    values = prices.to_numpy()
-    return prices if np.all((values >= 0) & (values < np.inf)) else None
-
-
-def converted(roles: Roles, column: Callable[[int], pa.Array]) -> Cells:
+def converted(roles: Roles, column: Callable[[int], pa.Array]) -> dict[str, pa.Array]:
     """Gather each role's columns. Convert those that are plainly written, and leave the others as text."""
     columns = {}
     for role, places in roles.items():
@@ -54,52 +44,55 @@ def converted(roles: Roles, column: Callable[[int], pa.Array]) -> Cells:
             cells = pc.if_else(is_time_of_day, pc.binary_join_element_wise(*more, cells, " "), cells)
         elif more:
             cells = pc.binary_join_element_wise(*(each.cast(pa.string()) for each in (cells, *more)), ALSO)
-        convert = pc.dictionary_encode if is_label(role) else plain_times if role == "time" else plain_prices
-        columns[role] = cells if (plain := convert(cells)) is None else plain
+        columns[role] = pc.dictionary_encode(cells) if is_label(role) else _if_plain(role, cells)
     return columns
 
 
-def typed_table(path: Path, batches: list[Batch]) -> pa.Table:
-    """Join a file's batches, reading the cells that are still text. Raises FileError for a bad one."""
+def _if_plain(role: str, cells: pa.Array) -> pa.Array:
+    """Convert ISO 8601 times, all with offsets or all without, or prices that are bare numbers."""
+    for kind in (TIMESTAMP, pa.timestamp("us")) if role == "time" else (pa.float64(),):
+        with suppress(pa.ArrowInvalid):
+            cells[:1].cast(kind)  # Arrow is slow to fail on a whole column
+            values = cells.cast(kind)
+            if role == "time":
+                return values.cast(TIMESTAMP)
+            if np.all((values.to_numpy() >= 0) & (values.to_numpy() < np.inf)):
+                return values
+    return cells
+
+
+def typed_table(batches: list[Batch], signs: list[str]) -> pa.Table:
+    """Join a file's batches, and read what is still text. `signs` gathers the currencies of all files."""
     batches = [batch for batch in batches if any(map(len, batch.columns.values()))]
     columns = {}
     for role in batches[0].columns if batches else ():
+        pieces = [batch.columns[role] for batch in batches]
         try:
-            pieces = [batch.columns[role] for batch in batches]
-            column = _labels(role, pieces) if is_label(role) else _values(role, pieces, batches[0].semicolons)
+            if not is_label(role):
+                columns[role] = _values(role, pieces, signs, batches[0].delimiter == ";")
+            elif _has_labels(role, pieces):
+                columns[role] = pa.chunked_array(pieces)
         except BadCell as bad:
-            line = _line_holding(bad.cell, role, batches)
-            cause = "is not valid UTF-8. Save the file as UTF-8" if "\ufffd" in bad.cell else bad.cause
-            what = f"{quoted(cell)} {cause}" if (cell := bad.cell.split(ALSO)[0]).strip() else "is missing"
-            raise FileError(path, f"the {spoken(role)} {what}", line) from None
-        if column is not None:
-            columns[role] = column
+            cell, cause = bad.args
+            unread = (batch for batch in batches if batch.columns[role].type in (pa.string(), LABEL))
+            rows = ((batch, batch.columns[role].cast(pa.string()).index(cell).as_py()) for batch in unread)
+            line = next(batch.line_of(row) for batch, row in rows if row >= 0)
+            cause = "is not valid UTF-8. Save the file as UTF-8" if "\ufffd" in cell else cause
+            what = f"{quoted(shown)} {cause}" if (shown := cell.split(ALSO)[0]).strip() else "is missing"
+            raise FileError(f"the {spoken(role)} {what}", line) from None
     return pa.table(columns)
 
 
-def _line_holding(cell: str, role: str, batches: list[Batch]) -> int | None:
-    for batch in batches:
-        cells = batch.columns[role]
-        if (
-            cells.type in (pa.string(), LABEL)
-            and (row := pc.index(cells.cast(pa.string()), cell).as_py()) >= 0
-        ):
-            return batch.line_of(row)
-    return None
-
-
-def _labels(role: str, pieces: list[pa.Array]) -> pa.ChunkedArray | None:
-    """A column of labels, or None if it is blank throughout."""
+def _has_labels(role: str, pieces: list[pa.Array]) -> bool:
     names = pc.unique(pa.chunked_array([piece.dictionary for piece in pieces])).to_pylist()
-    if not any(name.replace(ALSO, "").strip() for name in names):
-        return None
-    for name in names if role in PRODUCT else ():
+    has_any = any(name.replace(ALSO, "").strip() for name in names)
+    for name in names if has_any and role in PRODUCT else ():
         if not name.split(ALSO)[0].strip() or re.search(r"[\x00-\x1f\x7f-\x9f\ufffd]", name.strip()):
             raise BadCell(name, "contains a control character")
-    return pa.chunked_array(pieces)
+    return has_any
 
 
-def _values(role: str, pieces: list[pa.Array], semicolons: bool) -> pa.ChunkedArray:
+def _values(role: str, pieces: list[pa.Array], signs: list[str], semicolons: bool) -> pa.ChunkedArray:
     unread = [piece for piece in pieces if piece.type == pa.string()]
     if not unread:
         return pa.chunked_array(pieces)
@@ -108,41 +101,34 @@ def _values(role: str, pieces: list[pa.Array], semicolons: bool) -> pa.ChunkedAr
     if role == "time":
         values = pa.array(parse_times(cells), TIMESTAMP)
     else:
-        values = pa.array(parse_prices(cells, may_be_unknown=role != "price", semicolons=semicolons))
+        values = pa.array(parse_prices(cells, signs, may_be_unknown=role != "price", semicolons=semicolons))
     read = (values.take(piece.indices) for piece in encoded.chunks)
     return pa.chunked_array([next(read) if piece.type == pa.string() else piece for piece in pieces])
 
 
-def parse_prices(cells: pd.Series, *, may_be_unknown: bool, semicolons: bool) -> np.ndarray:
+def parse_prices(cells: pd.Series, signs: list[str], *, may_be_unknown: bool, semicolons: bool) -> np.ndarray:
     """Read prices with a currency sign, a decimal comma or grouped thousands. Unknown ones become NaN."""
-    text = cells.str.normalize("NFKC").str.strip().str.removeprefix("'")
+    text = cells.set_axis(cells).str.normalize("NFKC").str.strip().str.removeprefix("'")
     # SpotLake writes -1 where it has no price.
     unknown = text.str.lower().isin(UNKNOWN_PRICES) & may_be_unknown | text.str.fullmatch(r"-1([.,]0*)?")
     text = text.str.replace(r"(?i)US\$|USD", "$", regex=True).str.replace(PER_HOUR, "", regex=True)
-    signs = [sign for sign in dict.fromkeys("".join(text)) if unicodedata.category(sign) == "Sc"]
-    if len(signs) > 1:
-        BadCell.at_first(
-            cells, text.str.contains(signs[1], regex=False), f"is not in {signs[0]}, as others are"
-        )
-    text = text.str.replace(rf"^[{''.join(signs)} ]+|[{''.join(signs)} ]+$", "", regex=True)
+    signs += (sign for sign in dict.fromkeys("".join(text)) if unicodedata.category(sign) == "Sc")
+    if other := next((sign for sign in signs if sign != signs[0]), None):
+        refuse(text.str.contains(other, regex=False), f"is not in {signs[0]}, as other prices are")
+    text = text.str.strip("".join([" ", *signs]))
 
     either_way = text.str.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}")
     decimal_comma = (text.str.fullmatch(r"\d*,\d+([eE][-+]?\d+)?|\d{1,3}(\.\d{3})+,\d+") & ~either_way).any()
+    # Semicolons divide cells where the comma is the decimal mark.
     decimal_comma |= semicolons and not text.str.contains(".", regex=False).any()
     doubtful = either_way & text.str.contains("." if decimal_comma else ",", regex=False)
-    BadCell.at_first(
-        cells, doubtful, "is ambiguous: it may have decimals or thousands. Write prices as 1.2340"
-    )
+    refuse(doubtful, "is ambiguous: it may have decimals or thousands. Write prices as 1.2340")
     grouped = text.str.fullmatch(r"\d{1,3}(\.\d{3})+,\d+|\d{1,3}(,\d{3})+\.\d+")
-    text = text.mask(grouped, text.str.replace(r"[.,](\d{3})\b(?=[.,])", r"\1", regex=True)).str.replace(
-        ",", "."
-    )
+    text = text.mask(grouped, text.str.replace(r"[.,](\d{3})\b(?=[.,])", r"\1", regex=True))
 
-    text = text.mask(unknown, "0")
-    BadCell.at_first(
-        cells, ~text.str.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"), "is not a number"
-    )
-    prices = np.array([float(each) for each in text])
-    BadCell.at_first(cells, prices < 0, "is negative")
-    BadCell.at_first(cells, np.isinf(prices), "is too large")
+    text = text.str.replace(",", ".").mask(unknown, "0")
+    refuse(~text.str.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"), "is not a number")
+    prices = text.map(float)
+    refuse(prices < 0, "is negative")
+    refuse(prices == np.inf, "is too large")
     return np.where(unknown, np.nan, prices)

@@ -11,12 +11,9 @@ import pandas as pd
 import pyarrow as pa
 
 from ..history import PRODUCT, arranged, some_products, window
-from ..parallel import in_parallel
-from ..problems import BadCell, NoPrices, counted, first_few, warn
+from ..problems import BadCell, NoPrices, SurelyNoPrices, counted, first_few, located, quoted, warn
 from .step1_bytes import Source, sources
-from .step2_text import open_text
-from .step3_json_rows import is_json, json_text, read_json
-from .step3_table_rows import read_table
+from .step3_table_rows import read_rows
 from .step4_labels import IN_A_NAME, File, label, settled, warn_of_other_labels
 from .step4_times import parse_times
 from .step4_values import typed_table
@@ -54,13 +51,15 @@ def read_history(
     DataFrame
         A history, with the columns time, zone, instance_type, os, price and on_demand.
     """
-    first, last = _moment("start", start), _moment("end", end)
+    first = None if start is None else _moment("start", start)
+    last = None if end is None else _moment("end", end)
     if first is not None and last is not None and first >= last:
         raise ValueError(f"start must be before end, but they are {first} and {last}")
-    prices = on_demand_prices(on_demand)
+    signs: list[str] = []
+    prices = None if on_demand is None else on_demand_prices(on_demand, signs)
     listing = Path(on_demand).expanduser() if isinstance(on_demand, str | os.PathLike) else None
 
-    history = _read_all(sources(paths, listing))
+    history = _read_all(sources(paths, listing), signs)
     if len(history) > 2_000_000:
         # Arrow keeps freed memory for itself, where NumPy cannot use it for the sort.
         pa.default_memory_pool().release_unused()
@@ -76,43 +75,33 @@ def read_history(
     return history
 
 
-def read_file(source: Source) -> File:
-    path = source.path
-    head, blocks = open_text(path, source.blocks)
-    if is_json(head):
-        batches, unfinished = read_json(path, json_text(path, blocks), key="time")
-    else:
-        batches, unfinished = read_table(path, head, blocks, key="time")
-    return File(path, source.name, typed_table(path, batches), unfinished)
+def read_file(source: Source, signs: list[str]) -> File:
+    with located(source.path):
+        batches, unfinished = read_rows(source, key="time")
+        return File(source.path, source.name, typed_table(batches, signs), unfinished)
 
 
 def as_frame(files: list[File]) -> pd.DataFrame:
     """Join labelled files into one history, not yet in order."""
     table = pa.concat_tables([file.table for file in files if len(file.table)], promote_options="default")
-
-    def column(name: str) -> Any:
-        values = table[name].to_pandas().array
-        return settled(name, values) if name in PRODUCT else values
-
-    names = ["time", *PRODUCT, "price"]
-    columns = dict(zip(names, in_parallel(column, names), strict=True))
+    history = table.select(["time", *PRODUCT, "price"]).to_pandas(split_blocks=True)
+    history = history.assign(**{name: settled(name, history[name].array) for name in PRODUCT})
     listed = table["on_demand"].to_numpy() if "on_demand" in table.column_names else np.nan
-    columns["on_demand"] = np.broadcast_to(np.where(listed > 0, listed, np.nan), len(table))
-    history = pd.DataFrame(columns, copy=False)
+    on_demand = np.broadcast_to(np.where(listed > 0, listed, np.nan), len(table))  # a lone NaN takes no room
     warn_of_other_labels(table, history[PRODUCT])
-    return history
+    return history.assign(on_demand=pd.Series(on_demand, copy=False))
 
 
-def _read_all(found: list[Source]) -> pd.DataFrame:
+def _read_all(found: list[Source], signs: list[str]) -> pd.DataFrame:
     files, left_out = [], []
     for source in found:
         try:
             if found[1:] and re.search(NOT_DATA, source.path.name):
-                raise NoPrices(source.path, "", surely=True)
-            files.append(read_file(source))
+                raise SurelyNoPrices("its name says so")
+            files.append(read_file(source, signs))
         except NoPrices as error:
             # A file that is named as data, and holds something else, may be a download that failed.
-            if not found[1:] or not error.surely and re.search(DATA, source.path.name):
+            if not found[1:] or not isinstance(error, SurelyNoPrices) and re.search(DATA, source.path.name):
                 raise
             left_out.append(source.name)
     filled = [file for file in files if len(file.table)]
@@ -133,14 +122,8 @@ def _read_all(found: list[Source]) -> pd.DataFrame:
     if unknown.all():
         raise ValueError(f"every price in {first_few(file.path for file in filled)} is -1, which means none")
     empty = history[history.groupby(PRODUCT)["price"].transform("count") == 0].drop_duplicates(PRODUCT)
-    warn(
-        f"Left out {counted(unknown.sum(), 'record')} with the price -1, which means none. "
-        + (
-            f"There are no prices for {some_products(empty)}."
-            if len(empty)
-            else "Earlier prices fill the gaps."
-        )
-    )
+    gaps = f"There are no prices for {some_products(empty)}" if len(empty) else "Earlier prices fill the gaps"
+    warn(f"Left out {counted(unknown.sum(), 'record')} with the price -1, which means none. {gaps}.")
     history = history[~unknown]
     return history.assign(**{name: history[name].cat.remove_unused_categories() for name in PRODUCT})
 
@@ -166,10 +149,8 @@ def _unfinished(files: list[File]) -> list[Path]:
     return waiting
 
 
-def _moment(name: str, value: Any) -> pd.Timestamp | None:
-    if value is None:
-        return None
+def _moment(name: str, value: Any) -> pd.Timestamp:
     try:
         return pd.Timestamp(parse_times(pd.Series([str(value)]))[0], unit="us", tz="UTC")
     except BadCell as error:
-        raise ValueError(f"{name} {error}") from None
+        raise ValueError(f"{name} {quoted(str(value))} {error.args[1]}") from None

@@ -1,27 +1,25 @@
 """On-demand prices: reading a list of them, and finding each product's price in it."""
 
-import json
 import math
 import os
 import re
-from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
 from functools import cache
-from numbers import Number
+from itertools import product
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from ..history import PRODUCT, UNKNOWN, product_bounds
-from ..problems import FileError, first_few, quoted, warn
-from .step1_bytes import decompressed
-from .step2_text import open_text
-from .step3_json_rows import is_json, json_text, read_json
-from .step3_table_rows import read_table
+from ..problems import FileError, first_few, located, quoted, warn
+from .step1_bytes import Source, decompressed
+from .step3_table_rows import read_rows
 from .step4_labels import settled
-from .step4_values import Batch, converted, typed_table
+from .step4_values import typed_table
 
 ANY = ""
 SYSTEMS = {
@@ -37,30 +35,23 @@ CITIES = {
     "tokyo": "apne1", "seoul": "apne2", "singapore": "apse1", "sydney": "apse2",
     "mumbai": "aps1", "sao paulo": "sae1",
 }  # fmt: skip
-SOUND_LIBCLOUD = "1635099165"  # the "updated" stamp of the copy that aws-2022 pins
 
 
-class PriceList:
+class PriceList(dict[tuple[str, str, str], float]):
     """Prices by instance type, and also by region and operating system where the source tells them apart."""
 
-    def __init__(self) -> None:
-        self.prices: dict[tuple[str, str, str], float] = {}
-
     def add(self, instance_type: str, place: str, system: str, price: float) -> None:
-        """A price of 0 or NaN means that it is not on sale. Raises ValueError if two prices differ."""
-        if not instance_type.strip():
-            raise ValueError("the instance type is missing")
-        key = (instance_type.strip().lower(), _region(place), _system(system))
-        if price > 0 and self.prices.setdefault(key, price) != price:
+        """A price of 0 or NaN means that it is not on sale."""
+        if not instance_type:
+            raise FileError("the instance type is missing")
+        key = (instance_type.lower(), _region(place), _system(system))
+        if price > 0 and self.setdefault(key, price) != price:
             name = quoted(" ".join(filter(None, (instance_type, place, system))))
-            raise ValueError(f"{name} has two prices, {self.prices[key]:g} and {price:g}")
+            raise FileError(f"{name} has two prices, {self[key]:g} and {price:g}")
 
     def find(self, zone: str, instance_type: str, system: str) -> float:
-        for region in (_region(zone), ANY):
-            for label in (_system(system), ANY):
-                if price := self.prices.get((instance_type.lower(), region, label)):
-                    return price
-        return math.nan
+        keys = product([instance_type.lower()], [_region(zone), ANY], [_system(system), ANY])
+        return next((self[key] for key in keys if key in self), math.nan)
 
 
 def with_on_demand(history: pd.DataFrame, source: float | PriceList) -> pd.DataFrame:
@@ -71,79 +62,40 @@ def with_on_demand(history: pd.DataFrame, source: float | PriceList) -> pd.DataF
         return history.assign(on_demand=source)
     bounds = product_bounds(history)
     labels = [history[name].array.take(bounds[:-1]).tolist() for name in PRODUCT]
-    prices = np.array([source.find(*product) for product in zip(*labels, strict=True)])
-    if any(name.startswith(UNKNOWN) for name in labels[2]) and any(system for *_, system in source.prices):
+    prices = np.array([source.find(*each) for each in zip(*labels, strict=True)])
+    if any(name.startswith(UNKNOWN) for name in labels[2]) and any(system for *_, system in source):
         warn("The history names no operating system, so the on-demand prices for Linux are used.")
     on_demand = prices.repeat(np.diff(bounds))
     np.copyto(on_demand, history["on_demand"].to_numpy(), where=np.isnan(on_demand))
     return history.assign(on_demand=pd.Series(on_demand, copy=False))
 
 
-def on_demand_prices(value: Any) -> float | PriceList | None:
-    if value is None:
-        return None
-    if isinstance(value, str | os.PathLike):
-        if Path(value).expanduser().exists() and value != "":
-            return read_price_list(Path(value).expanduser())
-        if not re.fullmatch(r"\$?[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", str(value).strip()):
-            raise ValueError(
-                f"on_demand must be a price such as 0.067 or the path of a price list: no file {str(value)!r}"
-            )
-        value = float(str(value).strip().removeprefix("$"))
-    if isinstance(value, bool | complex) or not isinstance(value, Number) or not 0 < float(value) < math.inf:  # type: ignore[arg-type]
-        raise ValueError(f"on_demand must be a positive number or the path of a price list, not {value!r}")
-    return float(value)  # type: ignore[arg-type]
+def on_demand_prices(value: Any, signs: list[str]) -> float | PriceList:
+    if isinstance(value, str | os.PathLike) and value and Path(value).expanduser().exists():
+        return read_price_list(Path(value).expanduser(), signs)
+    if isinstance(value, str | Real | Decimal) and not isinstance(value, bool):
+        with suppress(ValueError):
+            if 0 < (price := float(value.strip(" $") if isinstance(value, str) else value)) < math.inf:
+                return price
+    fault = f": no file {str(value)!r}" if isinstance(value, str | os.PathLike) else f", not {value!r}"
+    raise ValueError(f"on_demand must be a positive number or the path of a price list{fault}")
 
 
-def read_price_list(path: Path) -> PriceList:
-    head, blocks = open_text(path, decompressed(path))
-    if not is_json(head):
-        batches = read_table(path, head, blocks, key="instance_type")[0]
-    elif rows := _nested_rows(path, text := json_text(path, blocks)):
-        roles = {"zone": [0], "instance_type": [1], "os": [2], "on_demand": [3]}
-        batches = [Batch(converted(roles, lambda i: pa.array([row[i] or "" for row in rows])), lambda _: 0)]
-    else:
-        batches = read_json(path, text, key="instance_type")[0]
-    prices = PriceList()
-    for batch in batches:
-        cells = typed_table(path, [batch]).to_pandas()
-        labels = [settled(n, cells[n].array).tolist() if n in cells else [ANY] * len(cells) for n in PRODUCT]
-        for role in (name for name in cells if name.startswith("on_demand")):
-            for i, (place, kind, system, price) in enumerate(zip(*labels, cells[role].tolist(), strict=True)):
-                try:
-                    prices.add(kind, place, role.partition(" ")[2] or system, price)
-                except ValueError as error:
-                    raise FileError(path, str(error), batch.line_of(i)) from None
-    if not prices.prices:
-        raise FileError(path, "the price list holds no positive prices")
+def read_price_list(path: Path, signs: list[str] | None = None) -> PriceList:
+    prices, signs = PriceList(), [] if signs is None else signs
+    with located(path):
+        for batch in read_rows(Source(path, "", decompressed(path)), key="instance_type")[0]:
+            cells = typed_table([batch], signs).to_pandas()
+            labels = [list(settled(n, cells[n].array)) if n in cells else [ANY] * len(cells) for n in PRODUCT]
+            for role in (name for name in cells if name.startswith("on_demand")):
+                for i, (place, kind, system, price) in enumerate(zip(*labels, cells[role], strict=True)):
+                    try:
+                        prices.add(kind, place, role.partition(" ")[2] or system, price)
+                    except FileError as error:
+                        raise FileError(error.cause, batch.line_of(i)) from None
+        if not prices:
+            raise FileError("the price list holds no positive prices")
     return prices
-
-
-def _nested_rows(path: Path, text: str) -> list[tuple[str, ...]]:
-    """The region, type, system and price, if this is one of the three lists that are not made of records."""
-
-    def rows(document: Any) -> Iterator[tuple[Any, ...]]:
-        if isinstance(document, list):
-            # ec2instances.info. Besides systems, a region may list surcharges, which have no on-demand price.
-            for item in document:
-                for region, systems in item["pricing"].items():
-                    for system, terms in systems.items():
-                        price = terms.get("ondemand") if isinstance(terms, dict) else terms
-                        yield region, item["instance_type"], system, price
-        elif "compute" in document:
-            if document.get("updated") != SOUND_LIBCLOUD:
-                warn(f"{path} is Apache Libcloud's list, whose prices can be 25% off. Use another list.")
-            # Its Windows table is left out: it has held several times the real prices.
-            for kind, regions in document["compute"]["ec2_linux"].items():
-                yield from ((region, kind, "linux", price) for region, price in regions.items())
-        elif all("." in key for key in document):
-            yield from ((ANY, kind, ANY, price) for kind, price in document.items())
-
-    try:
-        found = list(rows(json.loads(text, parse_float=str, parse_int=str, parse_constant=str)))
-    except (AttributeError, KeyError, TypeError, ValueError):
-        return []
-    return found if all(isinstance(cell, str | None) for row in found for cell in row) else []
 
 
 @cache
