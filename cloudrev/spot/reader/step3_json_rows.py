@@ -76,8 +76,7 @@ def read_json(blocks: Iterator[bytes], key: str) -> tuple[list[Batch], bool]:
         return ["" if (cell := row.get(name)) is None else str(cell) for row in rows]
 
     try:
-        for start, value in _values(text, objects):
-            place = start
+        for place, value in _values(text, objects):  # noqa: B007 (gather and the handler below read it)
             gather(value if key == "time" else _as_records(value), {}, 1)
         if not records:
             return [], unfinished
@@ -103,18 +102,18 @@ def _as_records(value: Any) -> Any:
             for item in value:
                 for region, by_os in item["pricing"].items():
                     prices = (cost.get("ondemand") if type(cost) is dict else cost for cost in by_os.values())
-                    rows += zip(repeat(item["instance_type"]), prices, repeat(region), by_os)
+                    rows += zip(repeat(item["instance_type"]), repeat(region), by_os, prices)
         elif "compute" in value:
             # Apache Libcloud. Its Windows table is left out: it has held several times the real prices.
             linux = value["compute"]["ec2_linux"]
-            rows = [(kind, price, region, "linux") for kind in linux for region, price in linux[kind].items()]
+            rows = [(kind, region, "linux", price) for kind in linux for region, price in linux[kind].items()]
             if value.get("updated") != SOUND_LIBCLOUD:
                 warn("The price list is Apache Libcloud's, whose prices can be 25% off. Use another list.")
         elif all("." in kind and isinstance(price, str | None) for kind, price in value.items()):
-            rows = list(value.items())
+            rows = [(kind, "", "", price) for kind, price in value.items()]
     except (AttributeError, KeyError, TypeError):
         return value
-    return [dict(zip(("type", "on_demand", "region", "os"), row, strict=False)) for row in rows] or value
+    return [{"type": row[0], "region": row[1], "os": row[2], "on_demand": row[3]} for row in rows] or value
 
 
 def _is_record(value: Any, key: str) -> bool:

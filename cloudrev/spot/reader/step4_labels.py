@@ -87,7 +87,6 @@ def _rivals(files: list[File]) -> list[File]:
                 unshared = np.setxor1d(x, y)
                 if ((unshared > max(x.min(), y.min())) & (unshared < min(x.max(), y.max()))).any():
                     found |= {a: None, b: None}
-                    break
     return list(found)
 
 

@@ -34,13 +34,14 @@ def parse_times(cells: pd.Series) -> np.ndarray:
     is_compact_date = text.str.fullmatch(r"20[0-9]{10}([0-9]{2})?")
     is_epoch = text.str.fullmatch(r"[0-9]{9,19}([.,][0-9]+)?") & ~is_compact_date
     times = np.empty(len(cells), "datetime64[us]")
-    times[is_epoch], times[~is_epoch] = _from_epoch(text[is_epoch]), _from_calendar(text[~is_epoch])
+    for epoch, group in text.groupby(is_epoch.to_numpy()):
+        times[is_epoch == epoch] = _from_epoch(group) if epoch else _from_calendar(group)
     return times.view(np.int64)
 
 
 def _from_epoch(text: pd.Series) -> np.ndarray:
     """Seconds, milliseconds, microseconds or nanoseconds: only one of them puts a number near our time."""
-    for spelling in RUN_TOGETHER if len(text) else ():
+    for spelling in RUN_TOGETHER:
         dates = pd.to_datetime(text[:100], format=spelling, errors="coerce")
         fits = (dates.dt.strftime(spelling) == text[:100]) & dates.dt.year.between(2006, 2040)
         if fits.mean() > 0.5:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..history import PRODUCT, arranged, some_products, window
+from ..history import COLUMNS, PRODUCT, arranged, some_products, window
+from ..parallel import in_parallel
 from ..problems import BadCell, NoPrices, SurelyNoPrices, counted, first_few, located, quoted, warn
 from .step1_bytes import Source, sources
 from .step3_table_rows import read_rows
@@ -84,12 +85,13 @@ def read_file(source: Source, signs: list[str]) -> File:
 def as_frame(files: list[File]) -> pd.DataFrame:
     """Join labelled files into one history, not yet in order."""
     table = pa.concat_tables([file.table for file in files if len(file.table)], promote_options="default")
-    history = table.select(["time", *PRODUCT, "price"]).to_pandas(split_blocks=True)
-    history = history.assign(**{name: settled(name, history[name].array) for name in PRODUCT})
+    labels = in_parallel(lambda name: settled(name, table[name].to_pandas().array), PRODUCT)
     listed = table["on_demand"].to_numpy() if "on_demand" in table.column_names else np.nan
     on_demand = np.broadcast_to(np.where(listed > 0, listed, np.nan), len(table))  # a lone NaN takes no room
+    columns = [table["time"].to_pandas().array, *labels, table["price"].to_pandas().array, on_demand]
+    history = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), copy=False)
     warn_of_other_labels(table, history[PRODUCT])
-    return history.assign(on_demand=pd.Series(on_demand, copy=False))
+    return history
 
 
 def _read_all(found: list[Source], signs: list[str]) -> pd.DataFrame:

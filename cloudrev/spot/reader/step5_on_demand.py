@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache
-from itertools import product
+from itertools import product, repeat
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -51,7 +51,7 @@ class PriceList(dict[tuple[str, str, str], float]):
 
     def find(self, zone: str, instance_type: str, system: str) -> float:
         keys = product([instance_type.lower()], [_region(zone), ANY], [_system(system), ANY])
-        return next((self[key] for key in keys if key in self), math.nan)
+        return next(filter(None, map(self.get, keys)), math.nan)
 
 
 def with_on_demand(history: pd.DataFrame, source: float | PriceList) -> pd.DataFrame:
@@ -86,9 +86,9 @@ def read_price_list(path: Path, signs: list[str] | None = None) -> PriceList:
     with located(path):
         for batch in read_rows(Source(path, "", decompressed(path)), key="instance_type")[0]:
             cells = typed_table([batch], signs).to_pandas()
-            labels = [list(settled(n, cells[n].array)) if n in cells else [ANY] * len(cells) for n in PRODUCT]
+            labels = [settled(n, cells[n].array).tolist() if n in cells else repeat(ANY) for n in PRODUCT]
             for role in (name for name in cells if name.startswith("on_demand")):
-                for i, (place, kind, system, price) in enumerate(zip(*labels, cells[role], strict=True)):
+                for i, (place, kind, system, price) in enumerate(zip(*labels, cells[role], strict=False)):
                     try:
                         prices.add(kind, place, role.partition(" ")[2] or system, price)
                     except FileError as error:
