@@ -178,13 +178,36 @@ def test_times_that_share_an_hour_keep_their_microseconds(tmp_path, start, gaps,
     assert cr.read_history(write(tmp_path, content))["time"].tolist() == sorted(times)
 
 
-@pytest.mark.parametrize("cell", ["14:05:09 25/03/2015", "2:05:09 PM 2015-03-25", "14:05:09 25 Mar 2015"])
-def test_the_time_of_day_may_come_first(tmp_path, cell):
-    (time,) = cr.read_history(write(tmp_path, f"time,price\n{cell},1\n"))["time"]
-    assert time == datetime(2015, 3, 25, 14, 5, 9, tzinfo=UTC)
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "%H:%M:%S %d/%m/%Y",
+        "%I:%M:%S %p %Y-%m-%d",
+        "%H:%M:%S %a %d-%m-%Y",
+        "%a %Y-%m-%d %H:%M:%S UTC",
+        "%d %m %Y %H:%M:%S",
+        "Mi %d.%m.%Y %H:%M:%S",
+        "%Y.%m.%d %H:%M:%S",
+        "%Y%m%d-%H:%M:%S",
+        "%Y%m%d %H%M%S",
+    ],
+)
+def test_one_row_settles_the_order_wherever_the_date_stands(tmp_path, spelling):
+    times = [datetime(2015, 3, 25, 14, 5, 9, tzinfo=UTC), datetime(2015, 4, 5, 0, 47, 31, tzinfo=UTC)]
+    content = "time,price\n" + "".join(f"{time.strftime(spelling)},1\n" for time in times)
+    assert cr.read_history(write(tmp_path, content))["time"].tolist() == times
 
 
-@pytest.mark.parametrize("day", ["25-Mar-2015", "2015-03-25", "25/03/2015"])
+def test_digits_beyond_the_microsecond_are_cut_off(tmp_path):
+    (time,) = cr.read_history(write(tmp_path, "time,price\n2015-03-25T14:05:59.9999999Z,1\n"))["time"]
+    assert time == datetime(2015, 3, 25, 14, 5, 59, 999_999, tzinfo=UTC)
+
+
+def test_a_record_that_starts_with_a_hash_is_no_comment(tmp_path):
+    assert len(cr.read_history(write(tmp_path, "id,time,zone,price\n#1,2015-03-25,us-east-1a,0.1\n"))) == 1
+
+
+@pytest.mark.parametrize("day", ["25-Mar-2015", "2015-03-25", "25/03/2015", "25 Mar 2015"])
 @pytest.mark.parametrize(("zone", "hours_ahead"), [("UTC", 0), ("PDT", -7), ("CET", 1)])
 def test_a_date_with_a_zone_is_midnight_there(tmp_path, day, zone, hours_ahead):
     (time,) = cr.read_history(write(tmp_path, f"time,price\n{day} {zone},1\n"))["time"]

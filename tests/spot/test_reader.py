@@ -109,7 +109,7 @@ def test_products_wholly_before_or_after_the_period(tmp_path):
         ({"end": "soon"}, "end 'soon' is not a date"),
         *(
             ({"on_demand": bad}, "on_demand must be")
-            for bad in (0, -1, np.nan, np.inf, True, [1], "", "none.json")
+            for bad in (0, -1, np.nan, np.inf, True, [1], "", "none.json", "0_067")
         ),
         *(({"paths": bad}, "paths must be") for bad in ([], None, "", [3])),
         ({"paths": "none.csv"}, "none.csv: No such file"),

@@ -85,7 +85,7 @@ def read_json(blocks: Iterator[bytes], key: str) -> tuple[list[Batch], bool]:
         roles = recognise(None if 0 in names else names, sample, key)
     except (FileError, RecursionError) as error:
         if isinstance(error, FileError) and error.line:
-            raise  # the text is no JSON, wherever its records may be
+            raise  # only a fault in the JSON itself knows its line already
         cause = f"{error.cause}. Save a list of named records" if isinstance(error, FileError) else TOO_DEEP
         kind = FileError if re.search(r'(?i)price|timestamp|"20\d\d-|\d{10}', text) else SurelyNoPrices
         raise kind(cause, _line_of(text, objects, place)) from None
@@ -113,7 +113,7 @@ def _as_records(value: Any) -> Any:
             rows = [(kind, "", "", price) for kind, price in value.items()]
     except (AttributeError, KeyError, TypeError):
         return value
-    return [{"type": row[0], "region": row[1], "os": row[2], "on_demand": row[3]} for row in rows] or value
+    return [{"type": r[0], "region": r[1], "os": r[2], "on_demand": r[3]} for r in rows if r[3]] or value
 
 
 def _is_record(value: Any, key: str) -> bool:

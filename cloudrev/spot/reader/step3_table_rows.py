@@ -23,7 +23,7 @@ from .step4_labels import IN_A_NAME
 from .step4_values import LABEL, Batch, converted
 
 MAX_LINE_BYTES = 1 << 20
-PRODUCT_IN_COMMENT = re.compile(rf'(?im)^[ "]*#.*\b(?:{"|".join(IN_A_NAME.values())})\b'.encode())
+PRODUCT_NAME = rf"\b(?:{'|'.join(IN_A_NAME.values())})\b"
 
 
 def read_rows(source: Source, key: str) -> tuple[list[Batch], bool]:
@@ -32,15 +32,17 @@ def read_rows(source: Source, key: str) -> tuple[list[Batch], bool]:
     if JSON_START.match(head):
         return read_json(blocks, key)
     layout = find_layout(head, key)
-    chunks = _chunks(source._replace(blocks=blocks), layout)
+    chunks = _chunks(blocks, layout)
     split = list(in_parallel(lambda at: _split_regular(layout, *at) or _split_by_row(layout, *at), chunks))
+    if any(re.search(PRODUCT_NAME, batch.comments.lower()) for batch in split):
+        warn(f"A comment among the rows of {source.path} names a product. Put that in a column.")
     return split, next((batch.token for batch in split[::-1] if batch.token is not None), layout.token_above)
 
 
-def _chunks(source: Source, layout: Layout) -> Iterator[tuple[bytes, range]]:
+def _chunks(blocks: Iterator[bytes], layout: Layout) -> Iterator[tuple[bytes, range]]:
     """Cut the text into clean runs of whole rows, from the first record on. Each comes with its lines."""
     rest, line = b"", 1
-    for block in chain(filter(None, source.blocks), [b""]):
+    for block in chain(filter(None, blocks), [b""]):
         is_last, block = not block, block or b"\n"  # the last line may lack its end
         end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -2) + 1
         text, rest = (b"".join((rest, memoryview(block)[:end])), block[end:]) if end else (b"", rest + block)
@@ -49,8 +51,6 @@ def _chunks(source: Source, layout: Layout) -> Iterator[tuple[bytes, range]]:
             # The block ends inside a quoted cell of several lines. Its row goes with the next block.
             start = _last_row_start(text)
             text, rest = text[:start], text[start:] + rest
-        if b"#" in text and PRODUCT_IN_COMMENT.search(text):
-            warn(f"A comment among the rows of {source.path} names a product. Put that in a column.")
         first = line + len(above)
         line = first + int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
         if len(rest) > MAX_LINE_BYTES:
@@ -91,14 +91,14 @@ def _split_regular(layout: Layout, text: bytes, lines: range) -> Batch | None:
 
 def _split_by_row(layout: Layout, text: bytes, lines: range) -> Batch:
     """Split with the csv module, passing over what holds no record and naming the line of a broken one."""
-    records, kept, token, line = [], array("q"), None, lines.start
+    records, comments, kept, token, line = [], [], array("q"), None, lines.start
     source = io.StringIO(text.decode())
     reader = csv.reader(source, delimiter=layout.delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             row = trim(cells)
             if not row or row == layout.header or row[0].startswith("#") and len(cells) < layout.width:
-                pass
+                comments += row if row != layout.header else []
             elif layout.tagged and row[0] == "NEXTTOKEN":
                 token = row[1:] not in ([], ["None"])
             elif row == ["None"] or layout.tagged and len(row) == 1 and TOKEN.fullmatch(row[0]):
@@ -114,4 +114,4 @@ def _split_by_row(layout: Layout, text: bytes, lines: range) -> Batch:
     except csv.Error as error:
         raise FileError(f"a quotation mark is misplaced, or a cell is too long ({error})", line) from None
     columns = converted(layout.roles, lambda i: pa.array([row[i] for row in records], pa.string()))
-    return Batch(columns, kept.__getitem__, layout.delimiter, token)
+    return Batch(columns, kept.__getitem__, layout.delimiter, token, " ".join(comments))

@@ -80,14 +80,12 @@ def recognise(names: Sequence[str] | None, rows: Rows, key: str) -> Roles:
         roles.setdefault("on_demand linux" if listed else "on_demand", plain)
 
     # Every column that holds labels is kept, whatever it is called, and the finest comes first.
-    def holding(*wanted: str) -> list[int]:
-        return [i for kind in wanted for i, found in enumerate(shapes) if found == kind]
-
+    holding = {kind: [i for i, found in enumerate(shapes) if found == kind] for kind in SHAPES}
     for role in PRODUCT:
-        shaped = holding("zone", "zone_id") if role == "zone" else holding(role)
+        shaped = holding["zone"] + holding["zone_id"] if role == "zone" else holding[role]
         named = [i for i in roles.get(role, []) if i in shaped or shapes[i] not in [*PRODUCT, "region"]]
         roles[role] = sorted(shaped, key=lambda i: i not in named) or named
-    roles["zone"] = list(dict.fromkeys(roles["zone"] + (holding("region") or region)))
+    roles["zone"] = list(dict.fromkeys(roles["zone"] + (holding["region"] or region)))
     used = {i for places in roles.values() for i in places}
     for i, name in enumerate(names or () if key == "time" else ()):
         cells = [row[i] for row in rows if i < len(row)]

@@ -15,13 +15,14 @@ ZONES = {
     "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9,
     "AEST": 10, "AEDT": 11, "EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8,
 }  # fmt: skip
-# A time of day, as 14:05:09 or after 20150331 as 140509. With a sign before it, 14:05 is an offset.
+# A time of day, and what surrounds it. With a sign before it, 14:05 is an offset.
 CLOCK = (
-    r"^(?P<hour>(?:[^:]*[^-+\d:])?\d\d?(?P<colon>:)|\d{8}T?\d\d)"
-    r"(?P<minute>[0-5][0-9])(?:(?(colon):)(?P<second>[0-5][0-9](?:[.,][0-9]+)?))?(?P<rest>|[^\d:.,].*)$"
+    r"^(?P<before>|\d{4}-?\d\d-?\d\d-|[^:]*[^-+\d:])(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)"
+    r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?)?)?(?P<after>|[^\d:.,].*)$"
 )
-HYPHENED_CLOCK = r"\d.*[Tt ]\d\d?-\d\d(?:$|[^\d:])|(?:-\w+){5}"  # as in 2015-03-31T14-05-00Z
-YEAR_LAST = r"^(?:[A-Za-z]+,? )?(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?:\b,?|([A-Za-z]))"
+# The end of 14-05, of 14:05 01:00 or of 14:05:-01 may be an offset.
+DOUBTFUL_CLOCK = r"\d.*[Tt ]\d\d?-\d\d(?:$|[^\d:])|(?:-\w+){5}|:\d\d.* \d\d?:\d|:\d\d:(?:$|\D)"
+YEAR_LAST = r"^(?:(\d+[:h]\S+ \D*)|[A-Za-z]+,? )?0?(\d\d?)([-/.]) ?0?(\d\d?)[-/.] ?(\d{4}|\d\d)(\D.*|)$"
 # Dates in digits alone, which have as many of them as a time since 1970.
 RUN_TOGETHER = ["%Y%m%d%H", "%y%m%d%H%M", "%d%m%Y%H", "%m%d%Y%H", "%y%m%d%H%M%S", "%d%m%Y%H%M", "%m%d%Y%H%M"]
 ADVICE = "Write it as 2015-03-31 14:05:00"
@@ -59,49 +60,48 @@ def _from_calendar(text: pd.Series) -> np.ndarray:
     is_number = text.str.fullmatch(r"[-+]?[\d.,]*([eE][-+]?\d+)?") & ~is_date
     refuse(is_number, f"is neither a date nor whole seconds or milliseconds since 1970. {ADVICE}")
     text = _year_first(text)
-    refuse(text.str.contains(HYPHENED_CLOCK), f"is ambiguous: minutes or an offset? {ADVICE}")
-    # dateutil reads almost anything, but slowly, so it reads each hour once. The rest is arithmetic.
-    clock = text.str.extract(CLOCK)
-    hours = (clock["hour"] + "00" + clock["rest"]).fillna(text)
-    read = {cell: _one_time(hour) for cell, hour in hours.drop_duplicates().items()}
-    is_local = any(isinstance(time, datetime) and time.utcoffset() for time in read.values())
-    for cell, time in read.items():
-        if isinstance(time, str):
+    refuse(text.str.contains(DOUBTFUL_CLOCK), f"is ambiguous: a time of day, or an offset? {ADVICE}")
+    text = text.str.replace(r"^(\d{4}-?\d\d-?\d\d)[-T ]?(\d\d)(\d\d)(\d\d)?", r"\1 \2:\3:\4", regex=True)
+
+    # dateutil reads almost anything, but slowly. It sees only the hours 0, 12 and 13, which settle AM and PM.
+    clock = text.astype("large_string[pyarrow]").str.extract(CLOCK).astype(text.dtype)
+    digits = (clock[name].fillna("").str[:9].str.replace(",", ".") for name in ("hour", "minute", "second"))
+    hour, minute, second = (("0" + each).astype(float) for each in digits)
+    base = hour.clip(upper=13).where(hour >= 12, 0).astype(int)
+    coarse = (clock["before"] + base.astype(str) + ":00" + clock["after"]).fillna(text)
+    read: dict[str, datetime] = {}
+    for cell, each in coarse.drop_duplicates().items():
+        if isinstance(time := _one_time(each), str):
             raise BadCell(cell, time)
-        if is_local and not time.tzinfo:
-            raise BadCell(cell, "has no time zone, though other rows are in local time. Add its offset")
-    starts = pd.to_datetime([*read.values()], utc=True).to_numpy("datetime64[us]")[hours.factorize()[0]]
-    minute, second = (clock[n].fillna("0").str.replace(",", ".").astype(float) for n in ("minute", "second"))
-    return starts + (6e7 * minute + 1e6 * second).round().to_numpy(np.int64)
+        read[cell] = time
+    if any(map(datetime.utcoffset, read.values())) and (bare := [c for c in read if not read[c].tzinfo]):
+        raise BadCell(bare[0], "has no time zone, though other rows are in local time. Add its offset")
+    starts = pd.to_datetime([*read.values()], utc=True).to_numpy("datetime64[us]")[coarse.factorize()[0]]
+    return starts + (1e6 * (3600 * (hour - base) + 60 * minute + second)).round().to_numpy(np.int64)
 
 
 def _year_first(text: pd.Series) -> pd.Series:
     """Rewrite dates in digits as year-month-day, if the column shows which of day and month is first."""
-    text = text.str.replace(r"^(\d\d?:[\d:.]+(?: ?[AP]M)?),? (\d[-/.\d ]{5,})$", r"\2 \1", regex=True)
-    text = text.str.replace(r"^(\d{4})[/.](\d\d?)[/.](\d\d?)", r"\1-\2-\3", regex=True)
+    text = text.str.replace(r"(^|[:h]\d\S* )(\d+)[/ ](\d\d?)[/ ](\d+)", r"\1\2-\3-\4", regex=True)
     year_last = text.str.match(YEAR_LAST)
-    if not year_last.any():
-        return text
-    parts = text[year_last].str.extract(YEAR_LAST)
-    first, second, dotted = parts[0].astype(int), parts[2].astype(int), (parts[1] == ".").all()
-    day_first, month_first = first > 12, second > 12
+    before, first, mark, second, year, after = dict(text[year_last].str.extract(YEAR_LAST)).values()
+    day_first, month_first = first.astype(int) > 12, second.astype(int) > 12
     if day_first.any() and month_first.any():
         other = quoted(day_first.idxmax())
         refuse(month_first, f"has the month first, but {other} has the day first. {ADVICE}")
     # No country writes dotted dates with the month first.
-    if not month_first.any() and not dotted:
+    if not month_first.any() and (mark != ".").any():
         if not day_first.any():
             refuse(first != second, f"is ambiguous: is the day or the month first? {ADVICE}")
-        refuse(parts[3].str.len() == 2, f"is ambiguous: is the day or the year first? {ADVICE}")
-    month, day = (parts[0], parts[2]) if month_first.any() else (parts[2], parts[0])
-    date = ("20" + parts[3]).str[-4:] + "-" + month + "-" + day
-    return text.mask(year_last, date + text.str.replace(YEAR_LAST, r"\5", regex=True))
+        refuse(year.str.len() == 2, f"is ambiguous: is the day or the year first? {ADVICE}")
+    month, day = (first, second) if month_first.any() else (second, first)
+    return text.mask(year_last, before.fillna("") + ("20" + year).str[-4:] + "-" + month + "-" + day + after)
 
 
 @lru_cache(1 << 16)
 def _one_time(text: str) -> datetime | str:
     """A time, or why the text is none. It is incomplete if two sets of defaults give two readings."""
-    text = re.sub(r"^(\w+-\w+-\d+) ?([A-Z]{3,4})$", r"\1 00:00 \2", text)  # a zone needs a time before it
+    text = re.sub(r"^(\w+[- ]\w+,?[- ]\d+) ?([A-Z]{3,4})$", r"\1 0:00 \2", text)  # a zone needs a time
     # dateutil would read GMT+2 as two hours behind, and JavaScript adds the zone's long name in brackets.
     text = re.sub(r"(?:GMT|UTC) ?([-+]\d[\d:]*)(?: \(.*\))?|([\d ][-+]\d\d:?\d\d) [A-Z]{3,4}$", r"\1\2", text)
     text = re.sub(rf"(?<=[\d ]) ?({'|'.join(ZONES)})\b", lambda name: f" {ZONES[name[1]]:+03}:00", text)
@@ -111,7 +111,7 @@ def _one_time(text: str) -> datetime | str:
             raise LookupError(name)
         return offset
 
-    year_leads = bool(re.match(r"\d{4}", text))
+    year_leads = bool(re.search(r"^\d{4}| \d{4}[-/.\d]", text))
     try:
         one, other = (
             parser.parse(text[:100], default=default, dayfirst=day_first and not year_leads, tzinfos=zone)
@@ -120,5 +120,5 @@ def _one_time(text: str) -> datetime | str:
         return one if str(one) == str(other) and len(text) < 100 else f"is incomplete or ambiguous. {ADVICE}"
     except LookupError as name:
         return f"names the time zone {name}, which is unknown or ambiguous. Give an offset"
-    except (ValueError, ArithmeticError):
+    except (ValueError, ArithmeticError):  # str() raises the first for an offset of a day or more
         return f"is not a date and time. {ADVICE}"

@@ -22,6 +22,7 @@ from .step4_times import parse_times
 
 LABEL = pa.dictionary(pa.int32(), pa.string())
 TIMESTAMP = pa.timestamp("us", "UTC")
+NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 UNKNOWN_PRICES = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "unavailable"}
 
 
@@ -32,6 +33,7 @@ class Batch(NamedTuple):
     line_of: Callable[[int], int | None]
     delimiter: str = ""
     token: bool | None = None  # whether the last NextToken among the rows is a live one, if there is any
+    comments: str = ""
 
 
 def converted(roles: Roles, column: Callable[[int], pa.Array]) -> dict[str, pa.Array]:
@@ -127,7 +129,7 @@ def parse_prices(cells: pd.Series, signs: list[str], *, may_be_unknown: bool, se
     text = text.mask(grouped, text.str.replace(r"[.,](\d{3})\b(?=[.,])", r"\1", regex=True))
 
     text = text.str.replace(",", ".").mask(unknown, "0")
-    refuse(~text.str.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"), "is not a number")
+    refuse(~text.str.fullmatch(NUMBER), "is not a number")
     prices = text.map(float)
     refuse(prices < 0, "is negative")
     refuse(prices == np.inf, "is too large")

@@ -3,7 +3,6 @@
 import math
 import os
 import re
-from contextlib import suppress
 from decimal import Decimal
 from functools import cache
 from itertools import product, repeat
@@ -19,7 +18,7 @@ from ..problems import FileError, first_few, located, quoted, warn
 from .step1_bytes import Source, decompressed
 from .step3_table_rows import read_rows
 from .step4_labels import settled
-from .step4_values import typed_table
+from .step4_values import NUMBER, typed_table
 
 ANY = ""
 SYSTEMS = {
@@ -71,14 +70,17 @@ def with_on_demand(history: pd.DataFrame, source: float | PriceList) -> pd.DataF
 
 
 def on_demand_prices(value: Any, signs: list[str]) -> float | PriceList:
-    if isinstance(value, str | os.PathLike) and value and Path(value).expanduser().exists():
-        return read_price_list(Path(value).expanduser(), signs)
-    if isinstance(value, str | Real | Decimal) and not isinstance(value, bool):
-        with suppress(ValueError):
-            if 0 < (price := float(value.strip(" $") if isinstance(value, str) else value)) < math.inf:
-                return price
-    fault = f": no file {str(value)!r}" if isinstance(value, str | os.PathLike) else f", not {value!r}"
-    raise ValueError(f"on_demand must be a positive number or the path of a price list{fault}")
+    if isinstance(value, str | os.PathLike):
+        if value and Path(value).expanduser().exists():
+            return read_price_list(Path(value).expanduser(), signs)
+        if not re.fullmatch(rf"\$?{NUMBER}", str(value).strip()):
+            raise ValueError(
+                f"on_demand must be a price such as 0.067 or a price list: no file {str(value)!r}"
+            )
+        value = float(str(value).strip().removeprefix("$"))
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal) or not 0 < float(value) < math.inf:
+        raise ValueError(f"on_demand must be a positive number or the path of a price list, not {value!r}")
+    return float(value)
 
 
 def read_price_list(path: Path, signs: list[str] | None = None) -> PriceList:
