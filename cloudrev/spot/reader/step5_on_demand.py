@@ -74,9 +74,7 @@ def on_demand_prices(value: Any, signs: list[str]) -> float | PriceList:
         if value and Path(value).expanduser().exists():
             return read_price_list(Path(value).expanduser(), signs)
         if not re.fullmatch(rf"\$?{NUMBER}", str(value).strip()):
-            raise ValueError(
-                f"on_demand must be a price such as 0.067 or a price list: no file {str(value)!r}"
-            )
+            raise ValueError(f"on_demand must be a price or the path of a price list: no file {str(value)!r}")
         value = float(str(value).strip().removeprefix("$"))
     if isinstance(value, bool) or not isinstance(value, Real | Decimal) or not 0 < float(value) < math.inf:
         raise ValueError(f"on_demand must be a positive number or the path of a price list, not {value!r}")
