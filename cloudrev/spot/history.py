@@ -203,7 +203,8 @@ def _order(history: pd.DataFrame) -> np.ndarray:
         product = product * kind.type(len(each.categories)) + each.codes.astype(kind)
     time = microseconds(history)
     if np.all(time[1:] <= time[:-1]):  # newest first, as AWS usually sends them
-        return len(time) - 1 - np.argsort(product[::-1], kind="stable")
+        order = np.argsort(product[::-1], kind="stable")
+        return np.subtract(len(time) - 1, order, out=order)
     order = np.argsort(time)
     return order[np.argsort(product[order], kind="stable")]
 

@@ -92,10 +92,8 @@ def _layout_at(lines: list[str], place: int, delimiter: str, spaced: bool, key: 
 
 def _require_titles(above: dict[int, list[str]], width: int, key: str) -> None:
     """Neither a damaged first record nor a header that was not understood may be skipped as a title."""
-    for line, row in above.items():
+    for line, row in ((line, row) for line, row in above.items() if not row[0].startswith("#")):
         shown, is_full = quoted(", ".join(row)), len(row) >= width
-        if row[0].startswith("#"):
-            continue
         starts_like_record = shape(row[0]) or row[0] in TAGS or re.match(r"\d{4}-\d\d-\d\d", row[0])
         if is_full and not starts_like_record and all(re.search(_PRODUCT, cell) for cell in row[1:]):
             cause = "this table has a column for each product. Give each price a row, as DataFrame.melt does"

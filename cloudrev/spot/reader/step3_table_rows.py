@@ -18,7 +18,7 @@ from .step1_bytes import Source
 from .step2_text import clean, open_text
 from .step3_json_rows import JSON_START, read_json
 from .step3_table_layout import TOKEN, Layout, find_layout, spaces_as_tabs, trim
-from .step4_columns import is_label, is_price
+from .step4_columns import PRICES, is_label
 from .step4_labels import IN_A_NAME
 from .step4_values import LABEL, Batch, converted
 
@@ -32,31 +32,33 @@ def read_rows(source: Source, key: str) -> tuple[list[Batch], bool]:
     if JSON_START.match(head):
         return read_json(blocks, key)
     layout = find_layout(head, key)
-    chunks = _chunks(blocks, layout)
-    split = list(in_parallel(lambda at: _split_regular(layout, *at) or _split_by_row(layout, *at), chunks))
-    if any(re.search(PRODUCT_NAME, batch.comments.lower()) for batch in split):
+    batches, line = [], layout.first_line
+    for text, cells in in_parallel(lambda text: (text, _split_fast(layout, text)), _chunks(blocks, layout)):
+        lines = range(line, line := line + (len(cells[key]) if cells else text.count(b"\n")))
+        regular = Batch(cells, lines.__getitem__, layout.delimiter) if cells else None
+        batches.append(regular or _split_by_row(layout, text, lines))
+    if any(re.search(PRODUCT_NAME, batch.comments.lower()) for batch in batches):
         warn(f"A comment among the rows of {source.path} names a product. Put that in a column.")
-    return split, next((batch.token for batch in split[::-1] if batch.token is not None), layout.token_above)
+    return batches, next((each.token for each in batches[::-1] if each.token is not None), layout.token_above)
 
 
-def _chunks(blocks: Iterator[bytes], layout: Layout) -> Iterator[tuple[bytes, range]]:
-    """Cut the text into clean runs of whole rows, from the first record on. Each comes with its lines."""
-    rest, line = b"", 1
+def _chunks(blocks: Iterator[bytes], layout: Layout) -> Iterator[bytes]:
+    """Cut the text into clean runs of whole rows, from the first record on."""
+    rest, skip = b"", layout.first_line - 1
     for block in chain(filter(None, blocks), [b""]):
         is_last, block = not block, block or b"\n"  # the last line may lack its end
         end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -2) + 1
         text, rest = (b"".join((rest, memoryview(block)[:end])), block[end:]) if end else (b"", rest + block)
-        *above, text = clean(text).split(b"\n", max(layout.first_line - line, 0))
+        *above, text = clean(text).split(b"\n", skip)
+        skip -= len(above)
         if b'"' in text and text.count(b'"') % 2 and not is_last:
             # The block ends inside a quoted cell of several lines. Its row goes with the next block.
             start = _last_row_start(text)
             text, rest = text[:start], text[start:] + rest
-        first = line + len(above)
-        line = first + int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
+        yield spaces_as_tabs(text) if layout.spaced else text
         if len(rest) > MAX_LINE_BYTES:
-            raise FileError(f"the line is over the limit of {MAX_LINE_BYTES >> 20} MiB", line)
-        if text and not text.isspace():
-            yield spaces_as_tabs(text) if layout.spaced else text, range(first, line)
+            yield rest  # to be refused in its turn, when its line is known
+            return
 
 
 def _last_row_start(text: bytes) -> int:
@@ -67,8 +69,10 @@ def _last_row_start(text: bytes) -> int:
     return start if len(text) - start < MAX_LINE_BYTES // 2 else len(text)
 
 
-def _split_regular(layout: Layout, text: bytes, lines: range) -> Batch | None:
+def _split_fast(layout: Layout, text: bytes) -> dict[str, pa.Array] | None:
     """Split with Arrow, which is fast, provided that every line is a record with the expected cells."""
+    if not text.endswith(b"\n") or text[:100].isspace():
+        return None
     names = [str(i) for i in range(layout.cells)]
     types = {names[i]: LABEL if is_label(r) else pa.string() for r, at in layout.roles.items() for i in at}
     types |= dict.fromkeys(names[layout.width :], pa.null())
@@ -80,19 +84,21 @@ def _split_regular(layout: Layout, text: bytes, lines: range) -> Batch | None:
     except pa.ArrowInvalid:
         return None
     # Arrow lets a quotation mark that is never closed swallow the lines below, and misses one after a space.
-    if table.num_rows != len(lines) or b'"' in text and f'{layout.delimiter} "'.encode() in text:
+    if b'"' in text and (table.num_rows != text.count(b"\n") or f'{layout.delimiter} "'.encode() in text):
         return None
     cells = converted(layout.roles, lambda i: table[names[i]].chunk(0))
     # An empty row, or the header again, has the right number of cells but no digit in its price.
-    prices = cells[max(filter(is_price, cells))]
+    prices = cells[max(role for role in cells if role.startswith(PRICES))]
     is_whole = prices.type != pa.string() or pc.all(pc.match_substring_regex(prices, r"\d")).as_py()
-    return Batch(cells, lines.__getitem__, layout.delimiter) if is_whole else None
+    return cells if is_whole else None
 
 
 def _split_by_row(layout: Layout, text: bytes, lines: range) -> Batch:
     """Split with the csv module, passing over what holds no record and naming the line of a broken one."""
+    if text and not text.endswith(b"\n"):
+        raise FileError(f"the line is over the limit of {MAX_LINE_BYTES >> 20} MiB", lines.stop)
     records, comments, kept, token, line = [], [], array("q"), None, lines.start
-    source = io.StringIO(text.decode())
+    source = io.StringIO("" if text.isspace() else text.decode())
     reader = csv.reader(source, delimiter=layout.delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:

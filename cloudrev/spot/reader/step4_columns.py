@@ -47,6 +47,7 @@ NO_ID = ("", "index", "Unnamed: 0", "SPS", "IF", "Savings", "T2", "T3")  # panda
 TAGS = {tag for tag, _ in TAGGED}
 ALSO = "\uffff"  # joins the labels of one role, the best first. No text holds this character
 OTHER = "column "  # starts the role of a column of words that is not understood
+PRICES = ("price", "on_demand")  # how the role of a column of prices starts
 
 Roles = dict[str, list[int]]
 Rows = Sequence[Sequence[str]]
@@ -94,7 +95,7 @@ def recognise(names: Sequence[str] | None, rows: Rows, key: str) -> Roles:
         if i not in used and (is_id or not shapes[i]) and not TAGS & {*cells} and len({*cells}) < 20:
             roles[OTHER + quoted(name)] = [i]
     roles = {role: places for role, places in roles.items() if places}
-    if key not in roles or not any(map(is_price, roles)):
+    if key not in roles or not any(role.startswith(PRICES) for role in roles):
         raise FileError(f"the row does not have a readable {spoken(key)} and price. Give the columns names")
     return roles
 
@@ -120,10 +121,6 @@ def lacking(names: tuple[str, ...], key: str) -> str | None:
 
 def is_label(role: str) -> bool:
     return role in PRODUCT or role.startswith(OTHER)
-
-
-def is_price(role: str) -> bool:
-    return role.startswith(("price", "on_demand"))
 
 
 def spoken(role: str) -> str:

@@ -61,10 +61,9 @@ def with_on_demand(history: pd.DataFrame, source: float | PriceList) -> pd.DataF
         return history.assign(on_demand=source)
     bounds = product_bounds(history)
     labels = [history[name].array.take(bounds[:-1]).tolist() for name in PRODUCT]
-    prices = np.array([source.find(*each) for each in zip(*labels, strict=True)])
+    on_demand = np.repeat([source.find(*each) for each in zip(*labels, strict=True)], np.diff(bounds))
     if any(name.startswith(UNKNOWN) for name in labels[2]) and any(system for *_, system in source):
         warn("The history names no operating system, so the on-demand prices for Linux are used.")
-    on_demand = prices.repeat(np.diff(bounds))
     np.copyto(on_demand, history["on_demand"].to_numpy(), where=np.isnan(on_demand))
     return history.assign(on_demand=pd.Series(on_demand, copy=False))
 
