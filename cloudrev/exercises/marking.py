@@ -50,9 +50,11 @@ def require_proof(answer: Any, claim: Any, given: Any = ()) -> None:
     --------
     >>> x = sp.Symbol("x", real=True)
     >>> cr.require_proof(cr.prove(x < x**2, given=[x > 1]), x**2 > x, given=[x > 1])
-    >>> cr.require_proof(cr.prove(x < x**2, given=[x > 2]), x**2 > x, given=[x > 1])
-    Traceback (most recent call last):
-    AssertionError: The proof assumes x > 2, which the problem does not give.
+    >>> try:
+    ...     cr.require_proof(cr.prove(x < x**2, given=[x > 2]), x**2 > x, given=[x > 1])
+    ... except AssertionError as feedback:
+    ...     print(feedback)
+    The proof assumes x > 2, which the problem does not give.
     """
     claims, facts = relations("claim", claim), stated("given", given)
     if not claims or sp.true in claims or sp.And(*claims) is sp.false:
