@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -66,7 +67,7 @@ def label(files: list[File]) -> None:
         for role in missing:
             # Nothing says that files with no type or zone hold the same product, so their names part them.
             file.add_label(role, series[file] if role == missing[0] != "os" and several else UNKNOWN)
-    rivals = _rivals(files)
+    rivals = dict.fromkeys(_rivals(files))
     for file in (file for file in rivals if "os" not in given[file]):
         file.add_label("os", own[file])
     if pooled := [file.path for file in rivals if "os" in given[file]]:
@@ -76,18 +77,17 @@ def label(files: list[File]) -> None:
         )
 
 
-def _rivals(files: list[File]) -> list[File]:
+def _rivals(files: list[File]) -> Iterator[File]:
     """Files that tell different stories of one product at one time, and are not the pages of one request."""
     spans = {file: pc.min_max(file.table["time"]).as_py() for file in files if files[1:]}
-    found: dict[File, None] = {}
     for a, b in combinations((file for file in files if not file.unfinished), 2):
         if spans[a]["min"] < spans[b]["max"] and spans[b]["min"] < spans[a]["max"]:
             for product in a.times.keys() & b.times.keys():
                 x, y = a.times[product], b.times[product]
                 unshared = np.setxor1d(x, y)
                 if ((unshared > max(x.min(), y.min())) & (unshared < min(x.max(), y.max()))).any():
-                    found |= {a: None, b: None}
-    return list(found)
+                    yield from (a, b)
+                    break
 
 
 def settled(role: str, labels: pd.Categorical) -> pd.Categorical:

@@ -59,7 +59,9 @@ def _from_calendar(text: pd.Series) -> np.ndarray:
     is_date = text.str.fullmatch(r"20\d{6,12}|.*\..*\..*")
     is_number = text.str.fullmatch(r"[-+]?[\d.,]*([eE][-+]?\d+)?") & ~is_date
     refuse(is_number, f"is neither a date nor whole seconds or milliseconds since 1970. {ADVICE}")
-    text = _year_first(text)
+    text = text.str.replace(r"(^|[:h]\d\S* )(\d+)[/ ](\d\d?)[/ ](\d+)", r"\1\2-\3-\4", regex=True)
+    if (year_last := text.str.match(YEAR_LAST)).any():
+        text = text.mask(year_last, _year_first(text[year_last]))
     refuse(text.str.contains(DOUBTFUL_CLOCK), f"is ambiguous: a time of day, or an offset? {ADVICE}")
     text = text.str.replace(r"^(\d{4}-?\d\d-?\d\d)[-T ]?(\d\d)(\d\d)(\d\d)?", r"\1 \2:\3:\4", regex=True)
 
@@ -81,10 +83,8 @@ def _from_calendar(text: pd.Series) -> np.ndarray:
 
 
 def _year_first(text: pd.Series) -> pd.Series:
-    """Rewrite dates in digits as year-month-day, if the column shows which of day and month is first."""
-    text = text.str.replace(r"(^|[:h]\d\S* )(\d+)[/ ](\d\d?)[/ ](\d+)", r"\1\2-\3-\4", regex=True)
-    year_last = text.str.match(YEAR_LAST)
-    before, first, mark, second, year, after = dict(text[year_last].str.extract(YEAR_LAST)).values()
+    """Rewrite dates that end in the year, if the column shows which of day and month is first."""
+    before, first, mark, second, year, after = dict(text.str.extract(YEAR_LAST)).values()
     day_first, month_first = first.astype(int) > 12, second.astype(int) > 12
     if day_first.any() and month_first.any():
         other = quoted(day_first.idxmax())
@@ -95,7 +95,7 @@ def _year_first(text: pd.Series) -> pd.Series:
             refuse(first != second, f"is ambiguous: is the day or the month first? {ADVICE}")
         refuse(year.str.len() == 2, f"is ambiguous: is the day or the year first? {ADVICE}")
     month, day = (first, second) if month_first.any() else (second, first)
-    return text.mask(year_last, before.fillna("") + ("20" + year).str[-4:] + "-" + month + "-" + day + after)
+    return before.fillna("") + ("20" + year).str[-4:] + "-" + month + "-" + day + after
 
 
 @lru_cache(1 << 16)
