@@ -12,6 +12,7 @@ from typing import Any
 import nbformat
 
 from cloudrev.proofs import results
+from cloudrev.proofs.core import stored
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 
@@ -19,8 +20,8 @@ NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 def wanted() -> dict[str, set[str]]:
     """The names to store for each chapter. What is stored already stays: learners' copies may recall it."""
     names: dict[str, set[str]] = defaultdict(set)
-    for file in results.FOLDER.glob("*.json"):
-        names[file.stem] |= results.stored(file.stem).keys()
+    for chapter in stored.chapters():
+        names[chapter] |= stored.entries(chapter).keys()
     for path in NOTEBOOKS.glob("*.ipynb"):
         for cell in nbformat.read(path, as_version=4).cells:
             for arguments in re.findall(r"cr\.recall(\(\s*\"\d\d\",[^)]*\))", cell.source):
@@ -36,9 +37,16 @@ def store_results(chapter: str, names: set[str]) -> None:
         for cell in nbformat.read(path, as_version=4).cells:
             if cell.cell_type == "code":
                 exec(cell.source, variables)
-    lines = [f"{json.dumps(name)}: {json.dumps(results.record(variables[name]))}" for name in sorted(names)]
-    (results.FOLDER / f"{chapter}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-    results.stored.cache_clear()
+    contents = results.record({name: variables[name] for name in names})
+    rows = ",\n".join(json.dumps(row) for row in contents["terms"])
+    entries = ",\n".join(
+        f"{json.dumps(name)}: {json.dumps(entry)}" for name, entry in contents["entries"].items()
+    )
+    text = f'{{"terms": [\n{rows}\n], "entries": {{\n{entries}\n}}}}\n'
+    (stored.FOLDER / f"{chapter}.json").write_text(text, encoding="utf-8")
+    # The next chapter recalls from the file as it is now.
+    stored._contents.cache_clear()
+    stored.terms.cache_clear()
     print(f"Stored from {path.name}: {', '.join(sorted(names))}")
 
 

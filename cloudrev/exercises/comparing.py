@@ -4,10 +4,8 @@ The solver can prove some claims unaided. So that a true step which says nothing
 one, the solver's word counts only where it could not have reached the claim without that step.
 """
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from fractions import Fraction
-from functools import lru_cache
+from functools import cache
 from itertools import chain, combinations, islice, permutations
 from typing import Any
 
@@ -15,23 +13,26 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..proofs import ProofError
-from ..proofs.binders import BINDERS, CACHE, free, parts, substitute, with_parts
-from ..proofs.decisions import TIMEOUT
-from ..proofs.language import requirements
-from ..proofs.logic import Literal, Statement, formula, is_about_indices
-from ..proofs.normal import FOLDED, expand, key
-from ..proofs.notation import is_whole
+from ..proofs.core import logic
+from ..proofs.core.normal import FOLDED, key, polynomial
+from ..proofs.core.terms import minus
+from ..proofs.notation.binders import BINDERS, free, parts
+from ..proofs.notation.building import substitute, with_parts
+from ..proofs.notation.reading import is_whole, read
+from ..proofs.notation.statements import Statement
+from ..proofs.search.facts import is_about_indices
+from ..proofs.search.solver import TIMEOUT
 from ..proofs.setting import Setting
 from .proving import same_sum
 
-BRIEFLY = 2.0  # seconds for a question whose yes can only count against the learner
+BRIEFLY = 2.0  # the budget for a question whose yes can only count against the learner
 MOST_PLACES = 25  # at which one claim for every value is tried
 
 
 def implied(claim: Boolean, facts: Sequence[Boolean], timeout: float = TIMEOUT) -> bool:
     """As `prove`, without its rules on notation, which the step and the problem have each met alone."""
     try:
-        return Setting(facts, timeout=timeout).follows(claim)
+        return Setting(facts, timeout=timeout).follows(claim) is not None
     except ProofError:
         return False
 
@@ -40,7 +41,11 @@ def is_given(fact: Boolean, given: Sequence[Boolean]) -> bool:
     """True if the fact is among those given, or has a value and follows from them."""
     if any(same(fact, other) for whole in given for other in sp.And.make_args(whole)):
         return True
-    return all(implied(need, given) for need in [*(need.holds for need in requirements(fact)), fact])
+    try:
+        Setting(given).require_values(Statement((), (), (fact,)))
+    except ProofError:
+        return False
+    return implied(fact, given)
 
 
 def equivalent(first: Boolean, second: Boolean) -> bool:
@@ -52,21 +57,33 @@ def same(first: Boolean, second: Boolean) -> bool:
     return _form(first) == _form(second)
 
 
-@lru_cache(CACHE)
+@cache
 def _form(fact: Boolean) -> Hashable:
-    if not (fact.is_Relational and isinstance(literal := formula(fact), Literal)):
-        return key(fact, (), None)
-    gap, is_equation = literal.left - literal.right, literal.sign == "="
-    weights: dict[tuple[str, ...], Fraction] = defaultdict(Fraction)
-    for weight, factors in expand(gap, None):
-        weights[tuple(sorted(key(factor, (), None) for factor in factors))] += weight
-    terms = sorted(item for item in weights.items() if item[1])
-    if not any(factors for factors, _ in terms):
+    try:
+        term = read(fact)
+    except ProofError:
+        return fact
+    if (sides := _sides(fact)) is None:
+        return key(term, None)
+    larger, sign, smaller = sides
+    weights = dict(polynomial(minus(read(larger), read(smaller)), None))
+    if not any(weights):
         # Multiplied out, all identities look alike.
-        gap = gap.xreplace({part: sp.Symbol(key(part, (), FOLDED)) for part in gap.atoms(*BINDERS)})
-        return literal.sign, frozenset([gap, -gap] if is_equation else [gap])
-    scale = terms[0][1] if is_equation else abs(terms[0][1])
-    return literal.sign, tuple((factors, weight / scale) for factors, weight in terms)
+        gap = larger - smaller
+        gap = gap.xreplace({part: sp.Symbol(str(key(read(part), FOLDED))) for part in gap.atoms(*BINDERS)})
+        return sign, frozenset([gap, -gap] if sign == "=" else [gap])
+    first = min(weights, key=lambda monomial: [atom.order for atom in monomial])
+    scale = weights[first] if sign == "=" else abs(weights[first])
+    return sign, frozenset((monomial, weight / scale) for monomial, weight in weights.items())
+
+
+def _sides(fact: Boolean) -> tuple[sp.Expr, str, sp.Expr] | None:
+    """An equation or an inequality as its larger side, one of =, > and >=, and its smaller side."""
+    if isinstance(fact, sp.Eq):
+        return fact.lhs, "=", fact.rhs
+    if not fact.is_Relational or isinstance(fact, sp.Ne):
+        return None
+    return fact.gts, ">" if isinstance(fact, sp.Gt | sp.Lt) else ">=", fact.lts
 
 
 def pieces(fact: Boolean) -> list[Statement]:
@@ -124,7 +141,7 @@ def gives(
 
     plain = news([instance for instance in found if not instance.conditions])
     simple = [fact for fact in given if fact.is_Relational]
-    sizes = [fact for fact in simple if is_about_indices(formula(fact))]
+    sizes = [fact for fact in simple if is_about_indices(logic.plain(read(fact)))]
     signs = [fact for fact in simple if 0 in fact.args and all(side.is_Atom for side in fact.args)]
     # A claim with an "if" left in it gets less help, or the solver might supply the other case.
     if needed(plain, signs + sizes) or needed(news(found + said), sizes):
@@ -148,10 +165,14 @@ def _with_sums_of(goal: Boolean, term: sp.Basic) -> Any:
 
 def _sharpens(claim: Boolean, goal: Boolean, given: list[Boolean]) -> bool:
     """True of an inequality made strict or exact, or of a bound on one of its sides that is no looser."""
-    theirs, ours = formula(claim), formula(goal)
-    if not (claim.is_Relational and isinstance(theirs, Literal) and isinstance(ours, Literal)):
+    theirs, ours = _sides(claim), _sides(goal)
+    if theirs is None or ours is None or ours[1] == "=":
         return False
-    compare = sp.Gt if ours.sign == ">" and theirs.sign != ">" else sp.Ge
+    (their_high, their_sign, their_low), (our_high, our_sign, our_low) = theirs, ours
+    compare = sp.Gt if our_sign == ">" and their_sign != ">" else sp.Ge
+    readings = [(their_high, their_low)]
+    if their_sign == "=":
+        readings.append((their_low, their_high))
 
     def above(high: sp.Expr, low: sp.Expr) -> Boolean:
         return compare(high, low, evaluate=False)
@@ -159,11 +180,14 @@ def _sharpens(claim: Boolean, goal: Boolean, given: list[Boolean]) -> bool:
     def shared(side: sp.Expr, other: sp.Expr) -> bool:
         return not side.is_number and implied(sp.Eq(side, other, evaluate=False), [])
 
-    for high, low in [theirs[::2], theirs[::-2]][: 1 + (theirs.sign == "=")] if ours.sign != "=" else []:
-        if compare is sp.Ge and same(above(high, low), above(ours.left, ours.right)):
+    for high, low in readings:
+        if compare is sp.Ge and same(above(high, low), above(our_high, our_low)):
             return True
-        links = [above(low, ours.right)] * shared(high, ours.left)
-        links += [above(ours.left, high)] * shared(low, ours.right)
+        links = []
+        if shared(high, our_high):
+            links.append(above(low, our_low))
+        if shared(low, our_low):
+            links.append(above(our_high, high))
         if not (high - low).is_number and any(implied(link, given) for link in links):
             return True
     return False

@@ -7,12 +7,13 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..proofs import ProofError
-from ..proofs.binders import BINDERS, Range, free, opened, parts
-from ..proofs.grounds import require_one_meaning
+from ..proofs.conclusions import rests_on_a_contradiction
 from ..proofs.inputs import as_list, relations
-from ..proofs.language import requirements, sign_of
-from ..proofs.logic import Statement
-from ..proofs.notation import Named
+from ..proofs.notation.ambiguity import require_one_meaning
+from ..proofs.notation.binders import BINDERS, Range, conditions_of, free, opened, parts
+from ..proofs.notation.names import Named
+from ..proofs.notation.reading import read, sign_of
+from ..proofs.notation.statements import Statement
 from ..proofs.setting import Setting
 from ..proofs.steps import ASSUMED, Step, stated
 from .comparing import equivalent, gives, implied, instances, is_given, pieces, same
@@ -65,8 +66,8 @@ def require_proof(answer: Any, claim: Any, given: Any = ()) -> None:
     setting = Setting(facts)
     setting.require_meaning([])
     # Only that the claim can be read: to show that its denominators are not zero may be part of the task.
-    requirements(sp.And(*claims))
-    require_one_meaning(claims, setting.grounds, [])
+    read(sp.And(*claims))
+    require_one_meaning(claims, setting.grounds.facts())
     try:
         return whole_proof(answer, Problem(sp.And(*claims), facts))
     except Wrong as remark:
@@ -113,11 +114,10 @@ def lean_proof(answer: Any, problem: Problem, most: int) -> None:
 def _unpacked(step: Step, problem: Problem) -> tuple[Statement, dict[Boolean, Boolean]]:
     """What a step shows, in the problem's symbols, and all that it assumes, each with how it was written."""
     grounds = step._grounds
-    require(
-        not grounds.recurrences, "The proof should cite nothing, and cr.induct cites: use cr.by_induction."
-    )
+    require(not grounds.totals, "The proof should cite nothing, and cr.induct cites: use cr.by_induction.")
     where = "in itself or in a recalled result" if grounds.recalled else "in this step or an earlier one"
     require(not grounds.citations, f"The proof should cite nothing, but it rests on cr.cite, {where}.")
+    require(not rests_on_a_contradiction(step), "The proof rests on premises that contradict each other.")
     goals = _goals(problem)
     running = [over.variable for goal in goals for over in goal.ranges]
     known = problem.symbols | {symbol.name: symbol for symbol in running}
@@ -166,7 +166,7 @@ def _unknowns(term: Any, ranges: tuple[Range, ...] = ()) -> Iterator[tuple[Any, 
     elif isinstance(term, BINDERS):
         body, over = opened(term)
         yield from _unknowns(sp.Tuple(over.low, over.high), ranges)
-        yield from _unknowns(body, (*ranges, over))
+        yield from _unknowns(sp.Tuple(body, *conditions_of(term)), (*ranges, over))
     else:
         if isinstance(term, sp.Symbol | sp.Indexed) and term not in running:
             yield term, ranges if free(term) & running else ()

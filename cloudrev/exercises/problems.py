@@ -8,10 +8,11 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from ..proofs import ProofError
-from ..proofs.binders import BINDERS, Range, bind, free, opened, rebuild, substitute
-from ..proofs.display import Refutation
-from ..proofs.logic import Statement
-from ..proofs.notation import Named, everywhere, lists
+from ..proofs.display.boxes import Refutation
+from ..proofs.notation.binders import BINDERS, Range, bind, conditions_of, free, opened
+from ..proofs.notation.building import all_of, implication, substitute, tidily
+from ..proofs.notation.names import Named, everywhere, lists
+from ..proofs.notation.statements import Statement
 from ..proofs.steps import Step, require_step
 from .judging import Wrong, name_of, require, require_unwrapped
 
@@ -37,13 +38,15 @@ class Problem:
         if isinstance(term, BINDERS):
             body, (variable, low, high) = opened(term)
             # Writing out a name can bring another symbol of the same name inside its sum.
-            name, inside = variable.name, {symbol.name for symbol in free(body) - {variable}}
+            bodies = (body, *conditions_of(term))
+            name, inside = variable.name, {symbol.name for symbol in free(*bodies) - {variable}}
             while name in inside:
                 name += "'"
             plain = sp.Symbol(name, real=True, integer=variable.is_integer or None)
-            body = substitute(body, {variable: plain}) if name != variable.name else body
+            renaming = {variable: plain} if name != variable.name else {}
+            body, *conditions = (self.read(substitute(part, renaming), *running, plain) for part in bodies)
             over = Range(plain, self.read(low, *running), self.read(high, *running))
-            return bind(type(term), self.read(body, *running, plain), over)
+            return bind(type(term), body, over, *conditions)
         if isinstance(term, sp.Indexed) and term.base.name in self.lists:
             return self.lists[term.base.name][tuple(self.read(index, *running) for index in term.indices)]
         if isinstance(term, sp.Symbol | sp.Indexed | sp.IndexedBase):
@@ -59,7 +62,7 @@ class Problem:
             return self.functions[term.name](*(self.read(part, *running) for part in term.args))
         if isinstance(term, sp.Float):
             return sp.nsimplify(term, rational=True)
-        return rebuild(term.func, [self.read(part, *running) for part in term.args]) if term.args else term
+        return tidily(term.func, [self.read(part, *running) for part in term.args]) if term.args else term
 
     def term(self, answer: Any) -> sp.Expr:
         require_unwrapped(answer)
@@ -97,7 +100,9 @@ def _at_one(statement: Statement, ours: sp.Symbol) -> Boolean:
     alike = [over.variable for over in statement.ranges if over.variable.is_integer == ours.is_integer]
     theirs = [variable for variable in alike if variable.name == ours.name] or alike[-1:]
     conditions = [condition for condition in statement.conditions if free(condition) & set(theirs)]
-    return substitute(sp.Implies(sp.And(*conditions), sp.And(*statement.claims)), dict.fromkeys(theirs, ours))
+    return substitute(
+        implication(all_of(*conditions), all_of(*statement.claims)), dict.fromkeys(theirs, ours)
+    )
 
 
 def checked(answer: Any) -> Step:

@@ -14,9 +14,10 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..proofs import ProofError, add_up, average, by_induction, prove
-from ..proofs.binders import as_range, free, opened, substitute
-from ..proofs.decisions import at_point
-from ..proofs.logic import Statement
+from ..proofs.advice.refusals import at_point
+from ..proofs.notation.binders import as_range, free, opened
+from ..proofs.notation.building import substitute
+from ..proofs.notation.statements import Statement
 from .judging import Wrong, name_of, require
 from .problems import Problem, items
 

@@ -1,12 +1,12 @@
 """The step checker: SymPy relations in, steps that are proved in exact arithmetic out."""
 
-from .binders import Argmax, Average, Indicator, Maximum
 from .chains import chain
+from .conclusions import conclude
 from .errors import ProofError
 from .induction import induct
-from .notation import Fbar, define
+from .notation import Argmax, Average, Fbar, Indicator, Maximum, define
 from .results import recall
-from .rules import assume, cite, conclude, every, prove, refute
+from .rules import assume, cite, every, prove, refute
 from .sums import add_up, average, by_induction, maximum
 
 __all__ = [

@@ -1,14 +1,17 @@
 """A chain such as a ≤ b = c < d, checked link by link."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from . import display
-from .decisions import TIMEOUT
-from .errors import ProofError
+from .core import theorems
+from .display import boxes
+from .display.latex import latex
+from .errors import ProofError, interruptible
 from .inputs import as_list, expression, facts_in_one_list
-from .latex import latex
+from .notation.reading import read
+from .search.solver import TIMEOUT
 from .setting import Setting
 from .steps import Step
 
@@ -23,6 +26,7 @@ class Link(NamedTuple):
     facts: list[Any]
 
 
+@interruptible
 @facts_in_one_list
 def chain(
     first: Any,
@@ -65,17 +69,29 @@ def chain(
     whole = Setting([given, [link.facts for link in parts]], suppose, for_every, timeout)
     claim = RELATIONS[min(signs, key=len, default="=")](first, parts[-1].term, evaluate=False)
     whole.require_meaning([claim], [link.term for link in parts])
-    left, rows = first, []
-    for place, (sign, right, words, facts) in enumerate(parts, 1):
+    left, proved = first, []
+    for place, (sign, right, _, facts) in enumerate(parts, 1):
         setting = Setting([facts, given], suppose, for_every, timeout)
         relation = RELATIONS[sign](left, right, evaluate=False)
-        setting.require_values([relation])
-        setting.check(relation, f"Link {place} of the chain, {left} {sign} {right},")
-        whole.goals += setting.goals
-        rows.append((sign, right, ", ".join(words or _default_words(facts, given))))
+        proved.append(setting.check(relation, partial(_name_of_link, place, sign)))
+        whole.questions += setting.questions
         left = right
+    # The links join up by transitivity, which the verifier confirms without any help from Z3's verdict.
+    theorem = theorems.by_arithmetic(read(claim), *proved)
     statement = whole.frame._replace(claims=(claim,))
-    return whole.step(statement, display.chained(statement, first, rows, because))
+
+    def show() -> boxes.Shown:
+        rows = [
+            (sign, term, ", ".join(words or _default_words(facts, given)))
+            for sign, term, words, facts in parts
+        ]
+        return boxes.chained(statement, first, rows, because, whole.grounds)
+
+    return whole.step(statement, theorem, show)
+
+
+def _name_of_link(place: int, sign: str, link: sp.Rel) -> str:
+    return f"Link {place} of the chain, {link.lhs} {sign} {link.rhs},"
 
 
 def _read(link: Any, place: int) -> Link:

@@ -1,5 +1,13 @@
-from collections.abc import Mapping
-from typing import Any
+"""How a call of the checker ends when it makes no step."""
+
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+INTERRUPTED = "Interrupted. Nothing was decided, and the checker is ready for the next step."
 
 
 class ProofError(ValueError):
@@ -21,3 +29,17 @@ class ProofError(ValueError):
     def _render_traceback_(self) -> list[str]:
         # IPython shows this in place of the checker's stack, which would tell a learner nothing.
         return [f"ProofError: {self}"]
+
+
+def interruptible(function: Callable[P, T]) -> Callable[P, T]:
+    """Let Interrupt end a call with one line in a notebook. It is still a `KeyboardInterrupt`."""
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> T:
+        try:
+            return function(*args, **kwargs)
+        except KeyboardInterrupt as interrupt:
+            vars(interrupt)["_render_traceback_"] = lambda: [INTERRUPTED]
+            raise
+
+    return call

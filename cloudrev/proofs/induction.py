@@ -1,21 +1,95 @@
-"""Induction on running totals: the base case and the step are proved, and the principle is cited."""
+"""Superseded: induction on running totals. Use `by_induction` and `add_up`, which cite nothing.
 
-from collections.abc import Mapping
-from typing import Any
+It stays because the first edition of the chapters calls it. The base case and the step are proved, and the
+principle is cited. The core knows nothing of running totals, and sees only that citation.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from . import display
-from .binders import free, substitute
-from .errors import ProofError
-from .grounds import CONSTANT, TERM, TOTAL, Citation, Grounds, Recurrence, merged
-from .inputs import as_list, expressions, facts_in_one_list, relations
-from .language import sign_of
-from .logic import Statement
-from .setting import Setting
+from .core import theorems
+from .core.substitution import substitute
+from .display import boxes
+from .display.latex import latex
+from .errors import ProofError, interruptible
+from .grounds import Citation, Grounds
+from .inputs import as_list, expressions, facts_in_one_list, relations, unique
+from .notation.ambiguity import two_roles
+from .notation.binders import free
+from .notation.building import all_of
+from .notation.reading import read, sign_of
+from .notation.statements import Statement
+from .notation.writing import write_tidily
+from .setting import Setting, by_citation
 from .steps import Step
 
+TERM, TOTAL, CONSTANT = "a term of an induction", "a running total", "a constant of an induction"
 
+
+class Recurrence(NamedTuple):
+    """How an induction builds up one running total."""
+
+    symbol: sp.Symbol
+    start: sp.Expr
+    update: sp.Expr
+
+
+class RunningTotals(NamedTuple):
+    """All that the inductions behind a step have fixed. They run side by side, over the same terms."""
+
+    each_term: tuple[Boolean, ...]  # what is assumed of every term
+    recurrences: tuple[Recurrence, ...]
+    roles: tuple[tuple[sp.Symbol, str], ...]
+    between_terms: bool = False  # true while an induction's own two cases are checked
+
+    def joined(self, other: "RunningTotals") -> "RunningTotals":
+        """The two together, if each symbol keeps its role, and each total is built up in one way."""
+        each_term, recurrences, roles = (
+            unique([*ours, *theirs]) for ours, theirs in zip(self[:3], other[:3], strict=True)
+        )
+        played: dict[sp.Symbol, str] = {}
+        for symbol, role in roles:
+            if played.setdefault(symbol, role) != role:
+                raise two_roles(symbol, played[symbol], role)
+        if len({recurrence.symbol for recurrence in recurrences}) < len(recurrences):
+            raise ProofError(
+                "Two inductions build up the same symbol in different ways. Give each its own symbol."
+            )
+        return RunningTotals(each_term, recurrences, roles)
+
+    def symbols(self) -> frozenset[sp.Symbol]:
+        return free(*self.each_term, *(symbol for symbol, _ in self.roles))
+
+    def terms(self) -> list[sp.Basic]:
+        """Every formula that a box shows of them."""
+        return [*self.each_term, *(part for recurrence in self.recurrences for part in recurrence)]
+
+    def require_no_misuse(self, setting: Setting, claim: Boolean, running: frozenset[sp.Symbol]) -> None:
+        """A later step may not reuse their symbols, or contradict what they assume of every term."""
+        assumptions = setting.grounds.assumptions
+        for symbol, role in self.roles:
+            if symbol in running:
+                raise two_roles(symbol, role, "an index")
+            if role == TERM and symbol in free(claim, *assumptions) and not self.between_terms:
+                raise two_roles(symbol, TERM, "one fixed value")
+        if self.each_term:
+            # What is assumed of a running total at the end need not hold on the way.
+            totals = {recurrence.symbol for recurrence in self.recurrences}
+            setting.require_consistent([*(a for a in assumptions if not free(a) & totals), *self.each_term])
+
+    def in_words(self) -> list[str]:
+        """A paragraph for each total, for the fold of a result's box."""
+        return [
+            rf"**A running total:** ${latex(symbol)}$ starts at ${latex(start)}$, and each term makes it "
+            rf"${latex(update)}$."
+            for symbol, start, update in self.recurrences
+        ]
+
+
+@interruptible
 @facts_in_one_list
 def induct(
     claim: Any,
@@ -26,7 +100,7 @@ def induct(
     start: Mapping[Any, Any],
     update: Mapping[Any, Any],
 ) -> Step:
-    """Prove that a claim about running totals holds after any number of terms. For sums, see `add_up`.
+    """Superseded by `by_induction` and `add_up`: prove a claim about running totals, for any number of terms.
 
     Inductions that are combined run over the same terms, and each symbol keeps one role in all of them.
 
@@ -66,37 +140,63 @@ def induct(
     constant = [a for a in grounds.assumptions if not free(a) & changing]
     each_term = [sign for symbol in sorted(over, key=str) for sign in sign_of(symbol)]
     each_term += [a for a in grounds.assumptions if free(a) & changing]
-    involved = free(sp.Tuple(*claims, *start.values(), *update.values(), *each_term)) | changing
+    involved = free(*claims, *start.values(), *update.values(), *each_term) | changing
     roles = [(s, TERM if s in over else TOTAL if s in start else CONSTANT) for s in sorted(involved, key=str)]
     recurrences = [Recurrence(symbol, start[symbol], update[symbol]) for symbol in start]
-    principle = Citation(tuple(constant), sp.And(*claims), "The principle of induction.")
-    own = Grounds(
-        (), (principle,), each_term=tuple(each_term), recurrences=tuple(recurrences), roles=tuple(roles)
-    )
-    whole.grounds = merged(grounds._replace(assumptions=tuple(constant)), own)
+    principle = Citation(tuple(constant), all_of(*claims), "The principle of induction.")
+    totals = RunningTotals(tuple(each_term), tuple(recurrences), tuple(roles))
+    whole.grounds = grounds._replace(assumptions=tuple(constant))
+    whole.rest_on(Grounds(citations=(principle,), totals=totals))
 
     # The base case may lean on earlier steps, but on nothing that is assumed of the terms.
-    lasting = [
-        item for item in given
-        if isinstance(item, Step) and not free(sp.Tuple(item.claim, *item._grounds.facts())) & changing
-    ]  # fmt: skip
-    for part, values, facts in [("base case", start, [constant, lasting]), ("step", update, [given, claims])]:
-        setting = Setting(facts)
-        setting.terms_may_appear = True
-        instances = [substitute(each, values) for each in claims]
-        try:
-            setting.require_meaning(instances, values.values())
-            for instance in instances:
-                setting.check(instance)
-        except ProofError as error:
-            # A point at which the step fails may be one that the totals never reach.
-            point = error.counterexample if values is start else None
-            raise ProofError(f"The {part} of the induction fails. {error}", point) from None
-        whole.goals += setting.goals
+    steps = [item for item in given if isinstance(item, Step)]
+    lasting = [step for step in steps if not free(step.claim, *step._grounds.facts()) & changing]
+    cases = [
+        _case("base case", claims, start, Setting([constant, lasting])),
+        _case("step", claims, update, Setting([given, claims])),
+    ]
+    whole.parents += cases
+    whole.questions = [question for case in cases for question in case._questions]
     whole.require_meaning(claims)
     statement = Statement((), (), tuple(claims))
-    shown = display.inducted(statement, recurrences, each_term, because)
-    return whole.step(statement, shown, "The claim holds at the start, and one more term cannot break it.")
+    rule = "The claim holds at the start, and one more term cannot break it."
+    return whole.step(statement, by_citation(principle), lambda: _shown(statement, totals, because), rule)
+
+
+def _case(part: str, claims: Sequence[Boolean], values: dict[sp.Symbol, sp.Expr], setting: Setting) -> Step:
+    """One of the two cases, as a step of its own, so that it is certified with the rest."""
+    if setting.grounds.totals:
+        setting.grounds = setting.grounds._replace(totals=setting.grounds.totals._replace(between_terms=True))
+    try:
+        replacements = {read(symbol): read(value) for symbol, value in values.items()}
+        instances = tuple(write_tidily(substitute(read(claim), replacements)) for claim in claims)
+        setting.require_meaning(instances, values.values())
+        theorem = theorems.together(*map(setting.check, instances))
+    except ProofError as error:
+        # A point at which the step fails may be one that the totals never reach.
+        point = error.counterexample if part == "base case" else None
+        raise ProofError(f"The {part} of the induction fails. {error}", point) from None
+    statement = Statement((), (), instances)
+    return setting.step(statement, theorem, lambda: boxes.proved(statement, "", setting.grounds))
+
+
+def _shown(statement: Statement, totals: RunningTotals, because: str) -> boxes.Shown:
+    start = boxes.inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in totals.recurrences)
+    update = boxes.displayed(
+        [rf"{latex(symbol)} \to {latex(value)}" for symbol, _, value in totals.recurrences]
+    )
+    term, text = "one more term", boxes.in_plain_text("Proved by induction", statement)
+    if totals.each_term:
+        term += f", provided that {boxes.inline(totals.each_term)}"
+        text += f", provided that each term has {'; '.join(map(str, totals.each_term))}"
+    checked = boxes.quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {term}:", update)
+    principle = boxes.box(
+        "warning",
+        f"**Cited: the principle of induction.** {because or 'So, for any number of such terms:'}",
+        boxes.in_words(statement),
+        *boxes.with_names(statement, *totals.terms()),
+    )
+    return boxes.Shown(text, f"{checked}\n\n{principle}")
 
 
 def _require_separate_roles(
@@ -110,7 +210,7 @@ def _require_separate_roles(
         raise ProofError(
             "A running quantity must be a plain real symbol: put its sign in the claim, to be proved."
         )
-    if free(sp.Tuple(*claims)) & over or free(sp.Tuple(*start.values())) & (over | start.keys()):
+    if free(*claims) & over or free(*start.values()) & (over | start.keys()):
         raise ProofError("The claim cannot mention a single term, and start can mention constants only.")
     if Grounds(citations=grounds.citations).fixed() & start.keys():
         raise ProofError(

@@ -9,8 +9,8 @@ from typing import Any, ParamSpec, TypeVar
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from .binders import Range, as_range
 from .errors import ProofError
+from .notation.binders import Range, as_range
 
 P = ParamSpec("P")
 T = TypeVar("T")

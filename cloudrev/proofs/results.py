@@ -1,28 +1,29 @@
 """What earlier chapters defined and proved, stored so that a later chapter can use it.
 
 `scripts/store_results.py` writes one file for each chapter, and a test compares it with the chapter itself.
+The core reads a result's claim and hypotheses from that file. The rest of an entry is for its box.
 """
 
-import json
-from functools import cache
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
-from sympy.functions.elementary.piecewise import ExprCondPair
 
-from . import display
-from .binders import BINDERS, Argmax, Average, Every, Indicator, Maximum, Range, bind, opened, rebuild
+from .core import stored, theorems
+from .core.terms import Term
+from .display import boxes
 from .errors import ProofError
 from .grounds import Citation, Grounds, Group
-from .logic import Statement
-from .notation import Definition, Fbar, Named, named
+from .notation.binders import Range
+from .notation.names import Definition, Named
+from .notation.reading import read
+from .notation.statements import Statement
+from .notation.writing import write
 from .rules import assumption
 from .steps import ASSUMED, RECALLED, Step, issue
 
-FOLDER = Path(__file__).parent / "stored"
 RECORDS = {kind.__name__: kind for kind in (Citation, Grounds, Group, Range, Statement)}
-OWN_TERMS = {kind.__name__: kind for kind in (Argmax, Average, Every, ExprCondPair, Fbar, Indicator, Maximum)}
+ENDLESS = {"oo": sp.oo, "-oo": -sp.oo}
 
 
 def recall(chapter: str, *names: str) -> Any:
@@ -41,109 +42,119 @@ def recall(chapter: str, *names: str) -> Any:
         A tuple for several names. A result keeps its assumptions and citations, and shows as a box that
         restates it.
     """
-    entries = stored(str(chapter).zfill(2))
+    number = str(chapter).zfill(2)
+    if number not in stored.chapters():
+        raise ProofError(
+            f"Nothing can be recalled from chapter {number!r}, only from {', '.join(stored.chapters())}."
+        )
+    entries = stored.entries(number)
     for name in names or [""]:
         if not isinstance(name, str) or name not in entries:
             raise ProofError(
                 f"Chapter {chapter} has no {name!r} to recall. Name one of: {', '.join(entries)}."
             )
-    found = tuple(_restored(entries[name], str(chapter).zfill(2)) for name in names)
+    found = tuple(_restored(number, name, entries[name]) for name in names)
     return found[0] if len(found) == 1 else found
 
 
-@cache
-def stored(chapter: str) -> dict[str, Any]:
-    files = {path.stem: path for path in sorted(FOLDER.glob("*.json"))}
-    if chapter not in files:
-        raise ProofError(f"Nothing can be recalled from chapter {chapter!r}, only from {', '.join(files)}.")
-    return json.loads(files[chapter].read_text(encoding="utf-8"))
-
-
-def record(thing: Any) -> dict[str, Any]:
-    """What `recall` needs, in a form that JSON can hold."""
-    definitions: dict[type[Named], Any] = {}
-    if isinstance(thing, Definition):
-        kind, content = "definition", thing._function.equation().lhs
-    elif isinstance(thing, Step) and thing._trusted == ASSUMED:
-        kind, content = "assumptions", thing._grounds.groups
-    elif isinstance(thing, Step) and thing._model is not None and not thing._grounds.roles:
-        kind, content = "result", (thing._name, thing._statement, thing._grounds, thing._model)
-    elif isinstance(thing, Named):
-        kind, content = "name", thing
-    else:
-        raise ProofError(
-            f"Only a definition, a named group or a concluded result can be stored, not {thing!r}."
-        )
-    content = _encode(content, definitions)
-    return {"kind": kind, "definitions": list(definitions.values()), "content": content}
-
-
-def _restored(entry: dict[str, Any], chapter: str) -> Any:
-    definitions: list[type[Named]] = []
-    for definition in entry["definitions"]:
-        definitions.append(named(*_decode(definition, definitions)))
-    content = _decode(entry["content"], definitions)
+def _restored(chapter: str, name: str, entry: dict[str, Any]) -> Any:
+    content = _decoded(entry["content"], stored.terms(chapter))
     if entry["kind"] == "definition":
         return Definition(type(content))
     if entry["kind"] == "assumptions":
         return assumption(content[-1], content[:-1])
     if entry["kind"] == "name":
         return content
-    name, statement, grounds, model = content
-    shown = display.concluded(name, statement, grounds, model, chapter)
-    grounds = grounds._replace(recalled=(f"{name} (chapter {chapter})",))
-    return issue(
-        Step(statement.claim(), grounds, statement, shown, _trusted=RECALLED, _name=name, _model=model)
+    title, statement, grounds, model = content
+    result = Step(
+        statement.claim(),
+        grounds._replace(recalled=(f"{title} (chapter {chapter})",)),
+        statement,
+        lambda: boxes.concluded(title, statement, grounds, model, chapter),
+        theorems.recall(chapter, name),
+        _trusted=RECALLED,
+        _name=title,
+        _model=model,
     )
+    return issue(result)
 
 
-def _encode(thing: Any, definitions: dict[type[Named], Any]) -> Any:
-    def each(items: Any) -> list[Any]:
-        return [_encode(item, definitions) for item in items]
-
-    if isinstance(thing, str | int):
-        return thing
-    if isinstance(thing, tuple):
-        return [type(thing).__name__, *each(thing)]
-    if isinstance(thing, sp.Symbol):
-        return [
-            "Symbol",
-            thing.name,
-            *(part for pair in sorted(thing._assumptions_orig.items()) for part in pair),
-        ]
-    if isinstance(thing, sp.Rational):
-        return ["Rational", thing.p, thing.q]
-    if isinstance(thing, Named):
-        kind = type(thing)
-        if kind not in definitions:
-            definitions[kind] = _encode(
-                (kind.__name__, kind.expression, kind.variables, kind.shown), definitions
-            )
-        return ["Named", list(definitions).index(kind), *each(thing.args)]
-    if isinstance(thing, BINDERS):
-        return ["bind", type(thing).__name__, *each(opened(thing))]
-    if isinstance(thing, sp.core.function.AppliedUndef):
-        return ["Function", thing.name, bool(thing.is_real), *each(thing.args)]
-    return [type(thing).__name__, *each(thing.args)] if thing.args else ["S", type(thing).__name__]
-
-
-def _decode(code: Any, definitions: list[type[Named]]) -> Any:
+def _decoded(code: Any, terms: tuple[Term, ...]) -> Any:
+    """A number is the place of a term, and a list is a record with the name of its kind in front."""
+    if isinstance(code, int):
+        return write(terms[code])
     if not isinstance(code, list):
         return code
-    head, *arguments = [_decode(part, definitions) for part in code]
-    match head, arguments:
-        case "tuple", _:
-            return tuple(arguments)
-        case "Symbol", [name, *kinds]:
-            return sp.Symbol(name, **dict(zip(kinds[::2], kinds[1::2], strict=True)))
-        case "S", [name]:
-            return getattr(sp.S, {"BooleanTrue": "true", "BooleanFalse": "false"}.get(name, name))
-        case "Named", [place, *rest]:
-            return definitions[place](*rest)
-        case "bind", [kind, body, over]:
-            return bind(OWN_TERMS.get(kind, sp.Sum), body, over)
-        case "Function", [name, real, *rest]:
-            return sp.Function(name, **({"real": True} if real else {}))(*rest)
-    if head in RECORDS:
-        return RECORDS[head](*arguments)
-    return rebuild(OWN_TERMS.get(head) or getattr(sp, head), arguments)
+    kind, *fields = code
+    if kind in ENDLESS:
+        return ENDLESS[kind]
+    decoded = [_decoded(field, terms) for field in fields]
+    return RECORDS[kind](*decoded) if kind in RECORDS else tuple(decoded)
+
+
+def record(things: Mapping[str, Any]) -> dict[str, Any]:
+    """The contents of a chapter's file, from the things that it offers under their names."""
+    table = _Table()
+    entries = {name: _entry(things[name], table) for name in sorted(things)}
+    return {"terms": table.rows, "entries": entries}
+
+
+def _entry(thing: Any, table: "_Table") -> dict[str, Any]:
+    if isinstance(thing, Definition):
+        return {"kind": "definition", "content": table.encoded(thing._function.equation().lhs)}
+    if isinstance(thing, Named):
+        return {"kind": "name", "content": table.encoded(thing)}
+    if isinstance(thing, Step) and thing._trusted == ASSUMED:
+        return {"kind": "assumptions", "content": table.encoded(thing._grounds.groups)}
+    if not isinstance(thing, Step) or thing._model is None or thing._grounds.totals or not thing.certified:
+        raise ProofError(
+            f"Only a definition, a named group or a certified result can be stored, not {thing!r}."
+        )
+    hypotheses = [*thing.assumptions, *(citation.in_full() for citation in thing._grounds.citations)]
+    return {
+        "kind": "result",
+        "claim": table.encoded(thing.claim),
+        "hypotheses": list(map(table.encoded, hypotheses)),
+        "content": table.encoded((thing._name, thing._statement, thing._grounds, thing._model)),
+    }
+
+
+class _Table:
+    """The terms of one file, each written once."""
+
+    def __init__(self) -> None:
+        self.rows: list[list[Any]] = []
+        self._places: dict[Term, int] = {}
+
+    def encoded(self, thing: Any) -> Any:
+        if isinstance(thing, tuple):
+            return [type(thing).__name__, *map(self.encoded, thing)]
+        if not isinstance(thing, sp.Basic):
+            return thing
+        return [str(thing)] if thing in ENDLESS.values() else self._place(read(thing))
+
+    def _place(self, term: Term) -> int:
+        if term not in self._places:
+            self.rows.append([term.kind, self._label(term), *map(self._place, term.parts)])
+            self._places[term] = len(self.rows) - 1
+        return self._places[term]
+
+    def _label(self, term: Term) -> Any:
+        label = term.label
+        match term.kind:
+            case "number" | "power":
+                return str(label)
+            case "variable" | "entry" if label.identity is None:
+                return [label.name, label.whole, label.sign, dict(label.assumptions)]
+            case "function" if isinstance(label.identity, tuple):
+                return [label.name, dict(label.identity)]
+            case "name":
+                return [
+                    label.name,
+                    self._place(label.body),
+                    list(map(self._place, label.parameters)),
+                    label.shown,
+                ]
+        if label is not None:
+            raise ProofError(f"{write(term)} cannot be stored: only plain symbols, lists and functions can.")
+        return None

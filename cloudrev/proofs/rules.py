@@ -5,16 +5,18 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from . import display
-from .binders import free
-from .decisions import TIMEOUT
-from .errors import ProofError
-from .grounds import Citation, Grounds, Group, merged, require_one_meaning
+from .core import theorems
+from .display import boxes
+from .errors import ProofError, interruptible
+from .grounds import Citation, Grounds, Group
 from .inputs import as_list, facts_in_one_list, ranges, relations, unique
-from .language import requirements, sign_of
-from .logic import Statement
-from .setting import Setting, admit
-from .steps import ASSUMED, CITED, Step, issue, require_step, stated
+from .notation.building import all_of
+from .notation.reading import read
+from .notation.statements import Statement
+from .search.derivation import assumed
+from .search.solver import TIMEOUT
+from .setting import Setting, by_citation
+from .steps import ASSUMED, CITED, Step, issue, stated
 
 
 def every(claim: Any, *over: Any) -> Boolean:
@@ -70,21 +72,28 @@ def assume(name: str, facts: Any) -> Step:
         raise ValueError(f'name must be text, such as "Model 2", not {name!r}')
     facts = as_list(facts)
     group = Group(name, unique(stated("facts", facts)))
-    for fact in group.facts:
-        requirements(fact)
     inner = [g for item in facts if isinstance(item, Step) for g in item._grounds.groups]
     return assumption(group, tuple(inner))
 
 
 def assumption(group: Group, inner: tuple[Group, ...]) -> Step:
     grounds, statement = Grounds(group.facts, groups=unique([*inner, group])), Statement((), (), group.facts)
+    claim = statement.claim()
+    theorem = assumed(read(claim))
     return issue(
         Step(
-            statement.claim(), grounds, statement, display.assumed(group), _trusted=ASSUMED, _name=group.name
+            claim,
+            grounds,
+            statement,
+            lambda: boxes.assumed(group),
+            theorem,
+            _trusted=ASSUMED,
+            _name=group.name,
         )
     )
 
 
+@interruptible
 @facts_in_one_list
 def prove(
     claim: Any,
@@ -110,7 +119,8 @@ def prove(
     for_every
         A range, or a list of them, as in `every`. The claim is proved at each value.
     timeout
-        The seconds that the solver may spend on each question.
+        The budget for each question to the solver, in seconds on a typical machine. It is counted in work, so
+        a slower machine takes longer, and gives the same verdict.
 
     Returns
     -------
@@ -128,10 +138,9 @@ def prove(
     if not claims:
         raise ProofError("claim is empty, so there is nothing to prove.")
     setting.require_meaning(claims)
-    for part in claims:
-        setting.check(part)
+    theorem = theorems.together(*map(setting.check, claims))
     statement = _framed(setting.frame, claims)
-    return setting.step(statement, display.proved(statement, because))
+    return setting.step(statement, theorem, lambda: boxes.proved(statement, because, setting.grounds))
 
 
 def _framed(frame: Statement, claims: list[Boolean]) -> Statement:
@@ -142,8 +151,9 @@ def _framed(frame: Statement, claims: list[Boolean]) -> Statement:
     return frame._replace(claims=tuple(claims))
 
 
+@interruptible
 @facts_in_one_list
-def refute(claim: Any, given: Any = (), because: str = "", *, timeout: float = TIMEOUT) -> display.Refutation:
+def refute(claim: Any, given: Any = (), because: str = "", *, timeout: float = TIMEOUT) -> boxes.Refutation:
     """Find values that break a claim, or raise `ProofError` if none are found.
 
     Parameters
@@ -172,10 +182,11 @@ def refute(claim: Any, given: Any = (), because: str = "", *, timeout: float = T
         if error.counterexample is None:
             raise
         statement = _framed(Statement((), (), ()), relations("claim", claim))
-        return display.Refutation(statement, error.counterexample, because)
+        return boxes.Refutation(statement, error.counterexample, because)
     raise ProofError(f"There is no counterexample: {claim} follows from what is given.")
 
 
+@interruptible
 @facts_in_one_list
 def cite(claim: Any, given: Any = (), *, because: str = "") -> Step:
     """Take a claim on trust. Every result that uses it will say so.
@@ -200,86 +211,15 @@ def cite(claim: Any, given: Any = (), *, because: str = "") -> Step:
     if not claims:
         raise ProofError("claim is empty, so there is nothing to cite.")
     setting = Setting(given)
-    admit(claims, lambda known: setting.narrowed(frame=Statement((), known, ())))
-    citation = Citation(setting.grounds.assumptions, sp.And(*claims), because)
-    setting.inherit(None, Grounds(citations=(citation,)))
+    # The citation must have a value before it is believed, since it may not vouch for itself.
+    setting.require_values(Statement((), tuple(claims), (sp.false,)))
+    citation = Citation(setting.grounds.assumptions, all_of(*claims), because)
+    setting.rest_on(Grounds(citations=(citation,)))
     setting.require_meaning(claims)
     statement = _framed(setting.frame, claims)
-    return setting.step(statement, display.cited(statement, because, setting.grounds), _trusted=CITED)
-
-
-def conclude(name: str, step: Step, model: Any) -> Step:
-    """End a proof: show the result with all that it rests on.
-
-    Parameters
-    ----------
-    name
-        What to call it, such as "Proposition 1".
-    step
-        The last step of the proof.
-    model
-        What the result may assume, as relations or named groups. Each assumption of the step must follow from
-        those, or `ProofError` is raised. Steps in this list serve as lemmas for showing that.
-
-    Returns
-    -------
-    Step
-        The result, which later steps can use.
-
-    Examples
-    --------
-    >>> x = sp.Symbol("x", real=True)
-    >>> cr.conclude("Squares grow", cr.prove(x**2 > x, given=[x > 1]), model=[x > 1])
-    Squares grow: x**2 > x
-    """
-    grounds = require_step("step", step)._grounds
-    model = as_list(model)
-    lemmas = [item for item in model if isinstance(item, Step) and item._trusted != ASSUMED]
-    items = [item for item in model if not any(item is lemma for lemma in lemmas)]
-    facts = stated("model", items)
-    written = {_canonical(part) for fact in facts for part in sp.And.make_args(fact)}
-
-    def unwritten(assumptions: Any) -> list[Boolean]:
-        signs = [sign for symbol in free(sp.Tuple(*assumptions)) for sign in sign_of(symbol)]
-        known = written.union(map(_canonical, signs))
-        return [a for a in assumptions if not known.issuperset(map(_canonical, sp.And.make_args(a)))]
-
-    setting = Setting([])
-    if any(require_step("A lemma", lemma)._grounds.roles for lemma in lemmas):
-        raise ProofError("A lemma in model cannot rest on cr.induct, whose assumptions are not in the model.")
-    extra = unwritten([a for lemma in lemmas for a in lemma.assumptions])
-    if derived := unwritten([*grounds.assumptions, *grounds.each_term]):
-        setting = Setting([items, lemmas])
-        setting.require_meaning([])
-        extra += [a for a in derived if not _holds(a, setting)]
-        # The result now rests on the model. For a running total, though, "at the end" and "before each
-        # term" are different assumptions, which the model does not tell apart.
-        kept = tuple(a for a in grounds.assumptions if a not in derived)
-        grounds = (
-            grounds if grounds.recurrences else merged(grounds._replace(assumptions=kept), setting.grounds)
-        )
-    if extra:
-        raise ProofError(
-            f"{name} rests on assumptions that are not in the model: {'; '.join(map(str, extra))}."
-        )
-    named = [item._grounds.groups[-1] for item in items if isinstance(item, Step)]
-    groups = tuple(group for group in named if set(group.facts) & set(grounds.assumptions))
-    require_one_meaning([step.claim], grounds, [fact for group in groups for fact in group.facts])
-    shown = display.concluded(name, step._statement, grounds, groups)
-    parents, goals = (step, *setting.parents), tuple(setting.goals)
-    trusted = step._trusted
-    return issue(Step(step.claim, grounds, step._statement, shown, goals, "", trusted, parents, name, groups))
-
-
-def _holds(assumption: Boolean, setting: Setting) -> bool:
-    try:
-        setting.require_values([assumption])
-    except ProofError:
-        return False
-    return setting.follows(assumption)
-
-
-def _canonical(relation: Boolean) -> Boolean:
-    if not relation.is_Relational:
-        return relation
-    return min(relation, relation.reversed, key=sp.default_sort_key)
+    return setting.step(
+        statement,
+        by_citation(citation),
+        lambda: boxes.cited(statement, because, setting.grounds),
+        _trusted=CITED,
+    )

@@ -1,37 +1,42 @@
-"""The facts in force while a rule checks a step, and the questions that it asks under them."""
+"""The facts in force while a rule checks a step, and the checks that every rule makes under them."""
 
-import copy
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from . import display
-from .binders import BINDERS, Average, Every, free, opened, primed, substitute
-from .decisions import (
-    TIMEOUT,
-    at_point,
-    counterexample,
-    loophole,
-    require_consistent,
-    settle,
-    unknown_functions,
-)
-from .errors import ProofError
-from .facts import IN_RANGE, SUPPOSED, Goal, Premise, Source
-from .grounds import TERM, Grounds, merged, require_one_meaning, two_roles
+from .advice import refusals
+from .core import laws, theorems
+from .core.terms import TRUE, Term, all_of, conjuncts
+from .core.theorems import Theorem
+from .core.values import Need, needs
+from .display.boxes import Shown
+from .grounds import Citation, Grounds, Group, merged
 from .inputs import as_list, ranges, relations, unique
-from .language import requirements, sign_of
-from .logic import Statement
-from .notation import everywhere
+from .notation.ambiguity import require_one_meaning, running_variables, two_roles
+from .notation.binders import Every, Range, bind, free
+from .notation.reading import read, sign_of
+from .notation.statements import Statement
+from .notation.writing import write
+from .search.decisions import Undecided, can_hold
+from .search.derivation import Known, NotProved, Prover, Question, Scope, assumed
+from .search.facts import Source
+from .search.matching import kinds_behind
+from .search.solver import TIMEOUT
 from .steps import ASSUMED, CITED, REDUCED, Step, issue, require_step, stated
+
+ASSUMPTION = Source("assumption")
 
 
 class Setting:
-    """The facts in force while one step is checked, and the goals that have been met under them."""
+    """The facts in force while one step is checked, and what has been shown under them.
+
+    Its `frame` holds the step's ranges and suppositions. Claims are checked inside the frame, and `step`
+    then states them with it.
+    """
 
     def __init__(self, given: Any, suppose: Any = (), for_every: Any = (), timeout: float = TIMEOUT) -> None:
         if not isinstance(timeout, int | float) or not 0 < timeout < math.inf:
@@ -41,212 +46,237 @@ class Setting:
         named = [item for item in suppose if isinstance(item, Step)]
         self.grounds = Grounds(groups=unique(group for item in named for group in item._grounds.groups))
         self.parents: list[Step] = []
-        self.goals: list[Goal] = []
-        self.direct: list[Premise] = []
-        self.terms_may_appear = False
-        self.advice = (
-            "Prove a step about one term, and use cr.add_up, cr.average, cr.maximum or cr.by_induction."
-        )
-        self.give(given)
+        self.questions: list[Question] = []  # what Z3 was asked about the claims
+        self.values: dict[Need, Theorem] = {}  # the theorems which show that terms have values
+        self._given: list[Known] = []
+        self._shown_with_it: list[Boolean] = []
+        self._give(as_list(given))
 
-    def give(self, given: Any) -> None:
-        for item in as_list(given):
+    def _give(self, given: list[Any]) -> None:
+        brought = []
+        for item in given:
             if isinstance(item, Step):
-                self.inherit(item, item._grounds)
-                claims = item.assumptions if item._trusted == ASSUMED else [item.claim]
-                self.direct += [(claim, Source(item._called())) for claim in claims]
+                self.parents.append(require_step("A step", item))
+                grounds, source = item._grounds, Source(item._called())
             else:
-                [relation] = relations("given", item)
-                self.inherit(None, Grounds(unique([relation])))
-                self.direct.append((relation, Source("assumption")))
+                grounds, source = Grounds(unique(relations("given", item))), ASSUMPTION
+            brought.append(grounds)
+            if isinstance(item, Step) and item._trusted != ASSUMED:
+                self._shown_with_it.append(item.claim)
+                self._given.append(Known(item._proof(), source))
+            else:
+                self._shown_with_it += grounds.assumptions
+                self._given += [Known(assumed(read(fact)), source) for fact in grounds.assumptions]
+        self.rest_on(*brought)
 
-    def inherit(self, step: Step | None, grounds: Grounds) -> None:
-        self.parents += [require_step("A step", step)] if step is not None else []
-        grounds = merged(self.grounds, grounds)
-        discharged = self.frame.conditions
+    def rest_on(self, *more: Grounds) -> None:
+        """Add to the step's grounds. An assumption that the step supposes is no longer one."""
+        grounds = merged(self.grounds, *more)
+        supposed = set(self.frame.conditions)
         self.grounds = grounds._replace(
-            assumptions=tuple(a for a in grounds.assumptions if a not in discharged)
+            assumptions=tuple(a for a in grounds.assumptions if a not in supposed)
         )
 
-    def require_meaning(self, claims: Sequence[Boolean], terms: Iterable[sp.Basic] = ()) -> None:
+    def require_meaning(self, claims: Sequence[Boolean], terms: Iterable[sp.Expr] = ()) -> None:
         """Refuse ambiguous symbols, contradictory assumptions, and terms that may have no value."""
         grounds, frame, terms = self.grounds, self.frame, list(terms)
         for part in (*grounds.assumptions, *frame.conditions, *claims, *terms):
-            requirements(part)
+            read(part)
         whole = frame._replace(claims=tuple(claims)).claim()
-        shown = [*claims, *frame.setting(), *terms, *(claim for claim, _ in self.direct)]
-        require_one_meaning([whole], grounds, shown)
+        shown = [*claims, *frame.setting(), *terms, *self._shown_with_it]
+        if grounds.totals:
+            shown += grounds.totals.terms()
+        for fact in grounds.assumptions:
+            running_variables(fact, free(fact))
+        running = require_one_meaning([whole], grounds.facts(), shown)
         variables = {over.variable for over in frame.ranges}
-        if tied := variables & (grounds.fixed() | free(sp.Tuple(*grounds.assumptions))):
+        if tied := variables & (grounds.fixed() | free(*grounds.assumptions)):
             raise two_roles(min(tied, key=str), "any value in a range", "one fixed value")
-        for symbol in free(sp.Tuple(whole, *grounds.assumptions)) if not self.terms_may_appear else ():
-            if (symbol, TERM) in grounds.roles:
-                raise two_roles(symbol, TERM, "one fixed value")
-        require_consistent(unique([*grounds.facts(), *frame.setting()]), self.timeout)
-        if grounds.each_term:
-            # What is assumed of a running total at the end need not hold on the way.
-            totals = {recurrence.symbol for recurrence in grounds.recurrences}
-            constant = [a for a in grounds.assumptions if not free(a) & totals]
-            require_consistent(unique([*constant, *grounds.each_term]), self.timeout)
-        _require_assumptions_defined(Grounds(grounds.assumptions, grounds.citations), self.timeout)
-        # A supposition may give the sign that another needs, but not through a step that merely repeats it.
-        before = self.narrowed(
-            direct=[premise for premise in self.direct if premise[0] not in frame.conditions]
+        if grounds.totals:
+            grounds.totals.require_no_misuse(self, whole, running)
+        self.require_consistent([*grounds.facts(), *frame.setting()])
+        self._require_assumptions_to_have_values()
+        # A term has a value if the formula "term = term" has one.
+        for formulas in (claims, [sp.Eq(term, term, evaluate=False) for term in terms]):
+            self.require_values(frame._replace(claims=tuple(formulas) or (sp.false,)))
+
+    def require_consistent(self, facts: Sequence[Boolean]) -> None:
+        facts = unique(
+            [*facts, *(sign for symbol in sorted(free(*facts), key=str) for sign in sign_of(symbol))]
         )
-        admit(frame.conditions, lambda known: before.narrowed(frame=frame._replace(conditions=known)))
-        before.narrowed(frame=frame._replace(ranges=())).require_values(
-            [Statement(frame.ranges, (), ()).claim()]
+        try:
+            if not can_hold(tuple(map(read, facts)), self.timeout):
+                raise refusals.contradiction(facts, self.timeout)
+        except Undecided:
+            raise refusals.undecided("whether the assumptions can all hold", self.timeout) from None
+
+    def _require_assumptions_to_have_values(self) -> None:
+        assumptions, citations = self.grounds.assumptions, self.grounds.citations
+        self.values |= _values_of_assumptions(assumptions, citations, self.timeout)
+        self._note_partial_functions(need for fact in assumptions for need in needs(read(fact)))
+
+    def require_values(self, statement: Statement) -> None:
+        """Show that each term in a statement has a value. Its claims may not vouch for each other."""
+        found = needs(read(statement.claim()))
+        self._note_partial_functions(found)
+        waiting = [need for need in found if need not in self.values and not _cannot_be_checked(need)]
+        if not waiting:
+            return
+        prover = self._prover()
+        claims = frozenset(conjuncts(all_of(*map(read, statement.claims)))) - set(
+            map(read, statement.conditions)
         )
-        self.require_values([*claims, *terms])
+        for need in waiting:
+            try:
+                self.values[need] = prover.show_value(need, unusable=claims)
+            except NotProved as failure:
+                raise refusals.no_value(need, failure, self.grounds, self.timeout) from None
 
-    def narrowed(self, **changes: Any) -> "Setting":
-        """A copy with some of its facts changed, for a question on the side."""
-        other = copy.copy(self)
-        vars(other).update(changes)
-        return other
+    def _note_partial_functions(self, found: Iterable[Need]) -> None:
+        if names := [need.about.label.name for need in found if _cannot_be_checked(need)]:
+            self.rest_on(Grounds(partial_functions=tuple(names)))
 
-    def require_values(self, terms: Iterable[sp.Basic]) -> None:
-        for holds, risk, remedy in unique(need for term in terms for need in requirements(term)):
-            # The same few denominators and ranges recur, and plain bounds usually settle them.
-            plain = [a for a in self.grounds.assumptions if a.is_Relational and free(a) <= free(holds)]
-            frame = self.frame._replace(conditions=())
-            easy = self.narrowed(grounds=Grounds(tuple(plain)), direct=[], frame=frame)
-            if all(settle(whole, whole, self.timeout) for _, whole in easy._goals(holds)):
-                continue
-            for nearby, whole in self._goals(holds):
-                if not settle(nearby, whole, self.timeout):
-                    where = at_point(self._counterexample(whole))
-                    raise ProofError(f"{risk}{where}. Rule that out, for example with {remedy}.")
+    def check(self, claim: Boolean | Term, name: Callable[[Boolean], str] | None = None) -> Theorem:
+        """Prove a claim inside the frame, or raise ProofError. `name` says what to call the part that fails."""
+        try:
+            return self._derive(claim)
+        except NotProved as failure:
+            raise refusals.not_proved(failure, name, self.grounds, self.timeout) from None
 
-    def check(self, claim: Boolean, name: str = "") -> None:
-        """Prove a claim in this setting, or raise ProofError. `name` is what the error calls it."""
-        for nearby, whole in self._goals(claim):
-            if goal := settle(nearby, whole, self.timeout):
-                self.goals.append(goal)
-            else:
-                raise self._failure(name or f"The claim {claim}", whole)
+    def follows(self, claim: Boolean) -> Theorem | None:
+        """As `check`, but None if the claim does not follow."""
+        try:
+            return self._derive(claim)
+        except NotProved as failure:
+            if failure.undecided:
+                raise refusals.not_proved(failure, None, self.grounds, self.timeout) from None
+            return None
 
-    def follows(self, claim: Boolean) -> bool:
-        goals = [settle(nearby, whole, self.timeout) for nearby, whole in self._goals(claim)]
-        if all(goals):
-            self.goals += filter(None, goals)
-        return all(goals)
+    def _derive(self, claim: Boolean | Term) -> Theorem:
+        scope = Scope()
+        for over in self.frame.ranges:
+            scope = scope.for_every(*_read_range(over))
+        scope = scope.supposing(map(read, self.frame.conditions))
+        prover = self._prover()
+        theorem = prover.derive(claim if isinstance(claim, Term) else read(claim), scope)
+        self.questions += prover.asked
+        return theorem
 
-    def _goals(self, claim: Boolean) -> Iterator[tuple[Goal, Goal]]:
-        """Each part of a claim as a goal: with the facts close at hand, and with all of them."""
-        grounds, frame = self.grounds, self.frame
-        named = {fact: Source(group.name) for group in reversed(grounds.groups) for fact in group.facts}
-        inherited = [(a, named.get(a, Source("assumption"))) for a in grounds.assumptions]
-        inherited += [(fact, Source(CITED)) for fact, _ in grounds.cited()]
-        direct = [(claim, named.get(claim, source)) for claim, source in self.direct]
-        signs = [premise for premise in inherited if premise[0].is_Relational and len(free(premise[0])) == 1]
-        local = [(bound, IN_RANGE) for over in frame.ranges for bound in over.holds(over.variable)]
-        local += [(condition, SUPPOSED) for condition in frame.conditions]
-        taken = grounds.fixed() | free(sp.Tuple(*grounds.assumptions))
-        for part, supposed, chosen in _parts(
-            claim, local, tuple(over.variable for over in frame.ranges), taken
-        ):
-            nearby = Goal(part, unique([*supposed, *direct, *signs]), chosen)
-            yield nearby, nearby._replace(premises=unique([*nearby.premises, *inherited]))
+    def _prover(self) -> Prover:
+        grounds = self.grounds
+        group_names = _group_names(grounds.groups)
+        given = [
+            known._replace(source=group_names.get(known.theorem.claim, known.source)) for known in self._given
+        ]
+        inherited = _inherited(grounds.assumptions, grounds.citations, grounds.groups)
+        return Prover(given, inherited, self.timeout, map(read, self.frame.conditions))
 
-    def _counterexample(self, goal: Goal) -> dict[sp.Expr, sp.Expr] | None:
-        # Earlier steps follow from the assumptions, so a counterexample need only meet those.
-        local = [fact for fact, source in goal.premises if source in (SUPPOSED, IN_RANGE)]
-        return counterexample(goal.claim, unique([*self.grounds.facts(), *local]), self.timeout)
+    def declared_signs(self, proved: Iterable[Theorem]) -> Grounds:
+        """The sign that a symbol was declared with is a hypothesis like any other, so it must be listed."""
+        formulas = {formula for theorem in proved for formula in (theorem.claim, *theorem.hypotheses)}
+        formulas.update(map(read, self.grounds.assumptions))
+        variables = frozenset().union(*[formula.free for formula in formulas])
+        signed = sorted(
+            (variable for variable in variables if variable.label.sign), key=lambda v: v.label.name
+        )
+        return Grounds(tuple(sign for variable in signed for sign in sign_of(write(variable))))
 
-    def _failure(self, name: str, goal: Goal) -> ProofError:
-        point = self._counterexample(goal)
-        if point is not None and not self.grounds.recurrences:
-            return ProofError(f"{name} is false{at_point(point)}.", point)
-        if point is not None:
-            # Of running totals only what was proved is known, so the point may be out of their reach.
-            advice = f"It is false{at_point(point)}, and nothing that the inductions proved rules that out."
-        elif functions := unknown_functions(goal):
-            advice = f"The checker knows nothing of {functions[0]} but what you give or cite."
-        elif any(
-            isinstance(part, BINDERS) and not isinstance(part, Every) for part in everywhere(goal.claim)
-        ):
-            advice = (
-                "Of a sum, an average or a maximum, the checker knows only linearity and what you give. "
-                + self.advice
-            )
-        elif point := loophole(goal, self.timeout):
-            advice = f"It fails{at_point(point)}, and no fact that was used rules that out."
-        else:
-            advice = "Give the fact that is missing. If it holds for every index, pick the index with .at."
-        return ProofError(f"{name} does not follow. {advice}")
-
-    def step(self, statement: Statement, shown: display.Shown, rule: str = "", **fields: Any) -> Step:
-        """The step that states this, once its goals have been met."""
-        claim, grounds = statement.claim(), self.grounds
-        symbols = sorted(free(sp.Tuple(claim, *grounds.assumptions)), key=str)
-        signs = [sign for symbol in symbols for sign in sign_of(symbol)]
-        averaged = any(isinstance(part, Average) for part in everywhere(claim))
-        grounds = merged(Grounds(tuple(signs), provisos=("every average is finite",) * averaged), grounds)
+    def step(
+        self,
+        statement: Statement,
+        theorem: Theorem,
+        shown: Callable[[], Shown],
+        rule: str = "",
+        **fields: Any,
+    ) -> Step:
+        """The step that makes a statement, from a theorem that proves its claims inside the frame."""
+        claim = statement.claim()
+        theorem = theorems.restate(closed(theorem, self.frame), read(claim))
+        self.require_values(statement)
+        values = tuple(self.values.values())
+        provisos = ("every average is finite",) if "average" in kinds_behind(read(claim)) else ()
+        grounds = merged(self.declared_signs([theorem, *values]), Grounds(provisos=provisos), self.grounds)
         if all(part is sp.true for part in statement.claims):
             fields.setdefault("_trusted", REDUCED)
-        return issue(
-            Step(
-                claim,
-                grounds,
-                statement,
-                shown,
-                tuple(self.goals),
-                rule,
-                _parents=tuple(self.parents),
-                **fields,
-            )
-        )
+        fields |= {"_questions": tuple(self.questions), "_parents": tuple(self.parents), "_rule": rule}
+        return issue(Step(claim, grounds, statement, shown, theorem, values, **fields))
 
 
-def admit(facts: Sequence[Boolean], setting_with: Callable[[tuple[Boolean, ...]], Setting]) -> None:
-    """Require each fact to have a value, by the light of the others. None may vouch for itself."""
-    pieces = [piece for fact in facts for piece in _pieces(fact)]
-    waiting = [piece for piece in pieces if requirements(piece)]
-    while waiting:
-        setting, refusals = setting_with(tuple(piece for piece in pieces if piece not in waiting)), {}
-        for piece in waiting:
-            try:
-                setting.require_values([piece])
-            except ProofError as refusal:
-                refusals[piece] = refusal
-        if len(refusals) == len(set(waiting)):
-            raise refusals[waiting[0]]
-        waiting = list(refusals)
+def closed(theorem: Theorem, frame: Statement) -> Theorem:
+    """From a theorem inside a frame to one about it: "for every value in its ranges, if …, then"."""
+    inside, outside = map(read, frame.conditions_inside_and_outside())
+    if inside is not TRUE:
+        theorem = theorems.suppose(inside, theorem)
+    for over in reversed(frame.ranges):
+        variable, low, high = _read_range(over)
+        theorem = theorems.generalise(Term("every", variable, low, high, theorem.claim), variable, theorem)
+    return theorem if outside is TRUE else theorems.suppose(outside, theorem)
 
 
-def _pieces(fact: Boolean) -> list[Boolean]:
-    statement = Statement.of(fact)
-    return (
-        [statement._replace(claims=(claim,)).claim() for claim in statement.claims]
-        if statement.claims[1:]
-        else [fact]
-    )
+def opened_up(step: Step, statement: Statement) -> Theorem:
+    """The opposite: a step's theorem inside the frame of its statement, with the claims in their order."""
+    variables = [read(over.variable) for over in statement.ranges]
+    inside = theorems.by_law(laws.instance, step._proof().claim, *variables)
+    return theorems.restate(theorems.use_lemma(step._proof(), inside), all_of(*map(read, statement.claims)))
+
+
+def by_citation(citation: Citation) -> Theorem:
+    """A cited claim. Its hypotheses are the citation itself, and the conditions under which it was made."""
+    in_full = read(citation.in_full())
+    if not citation.conditions or citation.claim in (sp.true, sp.false):
+        return assumed(in_full)
+    return theorems.by_law(laws.consequence, in_full)
+
+
+@lru_cache(4096)
+def _read_range(over: Range) -> tuple[Term, Term, Term]:
+    variable, low, high, _ = read(bind(Every, sp.true, over)).parts
+    return variable, low, high
+
+
+def _cannot_be_checked(need: Need) -> bool:
+    """True of the need of a function whose domain the core does not know."""
+    return need.about.kind == "function" and need.about.label.domain == "unknown"
 
 
 @lru_cache(1024)
-def _require_assumptions_defined(grounds: Grounds, timeout: float) -> None:
-    empty = Setting([], timeout=timeout)
-    admit(grounds.assumptions, lambda known: empty.narrowed(grounds=grounds._replace(assumptions=known)))
+def _group_names(groups: tuple[Group, ...]) -> dict[Term, Source]:
+    """For each fact, the first group that holds it."""
+    return {read(fact): Source(group.name) for group in reversed(groups) for fact in group.facts}
 
 
-def _parts(
-    claim: Boolean, supposed: list[Premise], chosen: tuple[sp.Symbol, ...], taken: frozenset[sp.Symbol]
-) -> Iterator[tuple[Boolean, list[Premise], tuple[sp.Symbol, ...]]]:
-    """Split a claim at "and", suppose its "if", and leave the variable of a "for every" arbitrary."""
-    if isinstance(claim, sp.And):
-        for part in claim.args:
-            yield from _parts(part, supposed, chosen, taken)
-    elif isinstance(claim, sp.Implies) or (isinstance(claim, sp.Equivalent) and len(claim.args) == 2):
-        for condition, part in [claim.args, claim.args[::-1]][: 1 + isinstance(claim, sp.Equivalent)]:
-            yield from _parts(part, [*supposed, (condition, SUPPOSED)], chosen, taken)
-    elif isinstance(claim, Every):
-        body, over = opened(claim)
-        busy = taken | free(sp.Tuple(claim, *chosen, *(fact for fact, _ in supposed)))
-        variable = primed(over.variable, busy)
-        bounds = [(bound, IN_RANGE) for bound in over.holds(variable)]
-        yield from _parts(
-            substitute(body, {over.variable: variable}), supposed + bounds, (*chosen, variable), taken
-        )
-    elif claim is not sp.true:
-        yield claim, supposed, chosen
+@lru_cache(1024)
+def _inherited(
+    assumptions: tuple[Boolean, ...], citations: tuple[Citation, ...], groups: tuple[Group, ...] = ()
+) -> list[Known]:
+    """The assumptions and citations of a step, as premises."""
+    names = _group_names(groups)
+    found = [Known(assumed(fact), names.get(fact, ASSUMPTION)) for fact in map(read, assumptions)]
+    for citation in citations:
+        conditions_stand = set(citation.conditions) <= set(assumptions)
+        theorem = by_citation(citation) if conditions_stand else assumed(read(citation.in_full()))
+        found.append(Known(theorem, Source(CITED)))
+    return found
+
+
+@lru_cache(1024)
+def _values_of_assumptions(
+    assumptions: tuple[Boolean, ...], citations: tuple[Citation, ...], timeout: float
+) -> dict[Need, Theorem]:
+    """Each assumption must have a value by the light of the others. None may vouch for itself."""
+    values: dict[Need, Theorem] = {}
+    waiting = [fact for fact in assumptions if needs(read(fact))]
+    while waiting:
+        admitted = tuple(fact for fact in assumptions if fact not in waiting)
+        prover, failures = Prover([], _inherited(admitted, citations), timeout), {}
+        for fact in waiting:
+            for need in needs(read(fact)):
+                try:
+                    if need not in values and not _cannot_be_checked(need):
+                        values[need] = prover.show_value(need)
+                except NotProved as failure:
+                    failures.setdefault(fact, (need, failure))
+        if len(failures) == len(waiting):
+            raise refusals.no_value(*failures[waiting[0]], Grounds(admitted, citations), timeout)
+        waiting = list(failures)
+    return values

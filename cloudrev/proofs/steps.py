@@ -1,6 +1,6 @@
 """A step: a claim, what it rests on, and how to show it and its reason."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakValueDictionary
@@ -8,14 +8,16 @@ from weakref import WeakValueDictionary
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from . import display
-from .errors import ProofError
-from .explanations import MARKDOWN, PLAIN, Style, reason
-from .facts import Goal
+from .core.theorems import Theorem, is_certified
+from .display.boxes import Shown
+from .display.explanations import MARKDOWN, PLAIN, Style, reason
+from .errors import ProofError, interruptible
 from .grounds import Grounds, Group
 from .inputs import as_list, facts_in_one_list, relations
-from .logic import Statement
-from .search import certify
+from .notation.reading import read
+from .notation.statements import Statement
+from .search.certificates import find_certificate
+from .search.derivation import Question
 
 ASSUMED, CITED, RECALLED, REDUCED = "an assumption", "a citation", "another chapter", "SymPy"
 _CHECKED: WeakValueDictionary[int, "Step"] = WeakValueDictionary()
@@ -32,14 +34,16 @@ class Step:
     assumptions
         Every relation that it rests on, through however many earlier steps.
     certified
-        Whether a verifier that uses no Z3 has rechecked it. The search runs on first use.
+        Whether the core, which uses no Z3, has rechecked everything behind it. That is done on first use.
     """
 
     claim: Boolean
     _grounds: Grounds = Grounds()
     _statement: Statement = field(default=Statement((), (), ()), compare=False)
-    _shown: display.Shown = field(default=display.Shown("", ""), compare=False)
-    _goals: tuple[Goal, ...] = field(default=(), compare=False)  # what Z3 was asked
+    _show: Callable[[], Shown] = field(default=lambda: Shown("", ""), compare=False)
+    _theorem: Theorem | None = field(default=None, compare=False)
+    _values: tuple[Theorem, ...] = field(default=(), compare=False)  # that its terms have values
+    _questions: tuple[Question, ...] = field(default=(), compare=False)  # what `why` explains
     _rule: str = field(default="", compare=False)  # in words, if more than the goals is involved
     _trusted: str = field(default="", compare=False)  # what it rests on, if it was not checked here
     _parents: tuple["Step", ...] = field(default=(), compare=False)
@@ -52,17 +56,27 @@ class Step:
         return self._grounds.assumptions
 
     @property
+    @interruptible
     def certified(self) -> bool:
-        """True if a verifier that uses no Z3 has rechecked this step. The search runs on first use.
+        """True if the core has rechecked everything behind this step, including that each term has a value.
 
-        For a result from `conclude`, this covers every step that was checked on the way to it.
-        A citation, an assumption or a recalled result is not certified.
+        That covers every earlier step, back to the assumptions, the citations and the recalled results.
+        Those three are not themselves certified. The search for certificates runs on first use.
         """
-        steps = self._behind() if self._model is not None else [self]
-        checked = [step for step in steps if step._trusted in ("", REDUCED)]
-        return not self._trusted and all(not s._trusted and all(map(certify, s._goals)) for s in checked)
+        if self._trusted or self._grounds.partial_functions:
+            return False
+        return all(step._is_rechecked() for step in self._behind() if step._trusted in ("", REDUCED))
 
-    def why(self) -> display.Shown:
+    def _is_rechecked(self) -> bool:
+        if self._trusted == REDUCED:
+            return False
+        citations = [read(citation.in_full()) for citation in self._grounds.citations]
+        return is_certified(
+            self.claim, self.assumptions, citations, self._proof(), self._values, find_certificate
+        )
+
+    @interruptible
+    def why(self) -> Shown:
         """Explain the step.
 
         Returns
@@ -78,8 +92,9 @@ class Step:
         <BLANKLINE>
         - x > 1, by assumption
         """
-        return display.Shown(self._reason(PLAIN), self._reason(MARKDOWN))
+        return Shown(self._reason(PLAIN), self._reason(MARKDOWN))
 
+    @interruptible
     @facts_in_one_list
     def at(self, values: Mapping[sp.Symbol, Any], given: Any = (), because: str = "") -> "Step":
         """Apply the step to other values, or at one index if it holds for every index.
@@ -108,6 +123,11 @@ class Step:
 
         return instance(self, values, given, because)
 
+    def _proof(self) -> Theorem:
+        if self._theorem is None:
+            raise ProofError("This is a step that was built by hand, and so it proves nothing.")
+        return self._theorem
+
     def _called(self) -> str:
         """How a reason refers to this step."""
         if self._model is not None:
@@ -127,15 +147,15 @@ class Step:
         if self._trusted:
             return f"This was not checked here: it rests on {self._trusted}."
         if self._model is None:
-            return reason(self._rule, self._goals, style)
+            return reason(self._rule, self._questions, style)
         state = "Every step" if self.certified else "Not every step"
         return f"{self._parents[0]._reason(style)}\n\n{state} behind this result is certified."
 
     def _repr_markdown_(self) -> str:
-        return self._shown.markdown
+        return self._show().markdown
 
     def __repr__(self) -> str:
-        return self._shown.text
+        return self._show().text
 
     def __deepcopy__(self, memo: Any = None) -> "Step":
         return self
@@ -152,7 +172,7 @@ def issue(step: Step) -> Step:
 
 
 def _contents(step: Step) -> tuple[Any, ...]:
-    return type(step), step.claim, step._grounds, step._statement, step._trusted
+    return type(step), step.claim, step._grounds, step._statement, step._theorem, step._trusted
 
 
 def require_step(name: str, step: Any) -> Step:

@@ -1,35 +1,43 @@
 """The rules for any number of terms: add up, average, take a maximum, and induct."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from . import display
-from .binders import (
+from .core import laws, theorems
+from .core.terms import Term, all_of, conjuncts
+from .core.theorems import Theorem
+from .display import boxes
+from .display.latex import latex
+from .errors import ProofError, interruptible
+from .inputs import as_list, expression, facts_in_one_list, ranges, relations
+from .notation.binders import (
     Argmax,
-    Average,
     Every,
     Maximum,
     Range,
     as_range,
     bind,
+    conditions_of,
     free,
     opened,
     primed,
-    substitute,
     visible,
 )
-from .errors import ProofError
-from .inputs import as_list, expression, facts_in_one_list, ranges, relations
-from .latex import latex
-from .logic import Statement
-from .notation import Fbar, Named
-from .setting import Setting
+from .notation.building import all_of as conjunction
+from .notation.building import implication, substitute
+from .notation.names import Named
+from .notation.reading import read
+from .notation.statements import Statement
+from .notation.writing import write, write_tidily
+from .setting import Setting, closed, opened_up
 from .steps import Step, require_step
 
 
+@interruptible
 @facts_in_one_list
 def add_up(step: Step, given: Any = (), because: str = "", *, over: Any = None, keep: Any = None) -> Step:
     """Add up a step that holds for every index: if each aᵢ ≤ bᵢ, then Σ aᵢ ≤ Σ bᵢ.
@@ -59,41 +67,48 @@ def add_up(step: Step, given: Any = (), because: str = "", *, over: Any = None, 
     >>> cr.add_up(cr.prove(x[i]**2 >= 0, for_every=(i, 1, N)))
     Proved by adding up: Sum(x[i]**2, (i, 1, N)) >= 0
     """
-    setting, indices, terms = _termwise(step, given, over, integer=True)
-    index, low, high = indices
+    setting, (index, low, high), each = _termwise(step, given, over, integer=True)
     if low == -sp.oo or high == sp.oo:
         raise ProofError(f"A sum needs two finite ends, and {index} runs from {low} to {high}.")
-
-    def total(side: sp.Expr) -> sp.Expr:
-        return side if side == 0 else bind(sp.Sum, side, indices)
-
-    setting.require_meaning([], [total(sp.S.One)])
-    if not (high - low + 1).is_nonnegative:
-        setting.check(sp.Ge(high, low - 1, evaluate=False))
+    setting.require_meaning([], [bind(sp.Sum, sp.S.One, Range(index, low, high))])
     rule = f"The earlier step holds for every ${latex(index)}$, so it holds for their sum."
-    if keep is not None:
+    if keep is None:
+        # An empty sum is not larger than another, so a strict step stays strict only if there is a term.
+        is_strict = any(comparison.kind in ("<", ">") for comparison in conjuncts(each.claim.parts[3]))
+        has_a_term = is_strict and setting.follows(sp.Ge(high, low, evaluate=False)) is not None
+        theorem = _by_law(setting, each, laws.adding_up, has_a_term, explain=False)
+        claims = [write(claim) for claim in conjuncts(theorem.claim)]
+    else:
         kept = expression("keep", keep)
         setting.require_meaning([], [bind(sp.Sum, sp.S.One, Range(index, kept, kept))])
-        for bound in indices.holds(kept):
-            setting.check(bound, f"keep must be in the range, but {bound}")
+        theorem = _by_law(setting, each, laws.adding_up_and_keeping, read(kept), name=_outside_the_range)
+        claims = [write_tidily(claim) for claim in conjuncts(theorem.claim)]
         rule += " A sum of gaps that are not negative is at least any one of them."
-        claims = [_keeping(term, total, {index: kept}) for term in terms]
-    else:
-        # An empty sum is not larger than another, so a strict step stays strict only if there is a term.
-        strict = any(isinstance(term, sp.Lt | sp.Gt) for term in terms)
-        weaken = strict and not setting.follows(sp.Ge(high, low, evaluate=False))
-        kinds = [term.weak.func if weaken and not isinstance(term, sp.Eq) else term.func for term in terms]
-        claims = [kind(*map(total, t.args), evaluate=False) for kind, t in zip(kinds, terms, strict=True)]
-    return _result(setting, claims, because, "by adding up", rule)
+    return _result(setting, claims, theorem, because, "by adding up", rule)
 
 
-def _keeping(term: sp.Rel, total: Callable[[sp.Expr], sp.Expr], place: dict[sp.Symbol, sp.Expr]) -> Boolean:
-    if isinstance(term, sp.Eq):
-        return sp.Eq(*map(total, term.args), evaluate=False)
-    gap = substitute(term.gts, place) - substitute(term.lts, place)
-    return sp.Ge(total(term.gts), total(term.lts) + gap, evaluate=False)
+def _outside_the_range(bound: Boolean) -> str:
+    return f"keep must be in the range, but {bound}"
 
 
+def _by_law(
+    setting: Setting,
+    each: Theorem,
+    law: laws.Law,
+    *arguments: Any,
+    name: Callable[[Boolean], str] | None = None,
+    explain: bool = True,
+) -> Theorem:
+    """Apply a law to a theorem about every term, and prove the law's other conditions."""
+    asked_before = list(setting.questions)
+    _, *conditions = laws.apply(law, each.claim, *arguments).conditions
+    lemmas = [each, *(setting.check(condition, name) for condition in conditions)]
+    if not explain:
+        setting.questions = asked_before
+    return theorems.use_lemma(theorems.together(*lemmas), theorems.by_law(law, each.claim, *arguments))
+
+
+@interruptible
 @facts_in_one_list
 def average(step: Step, given: Any = (), because: str = "", *, over: Any = None) -> Step:
     """Average a step that holds for every type: if a(η) ≤ b(η) throughout, so are their averages.
@@ -122,22 +137,19 @@ def average(step: Step, given: Any = (), because: str = "", *, over: Any = None)
     >>> cr.prove(x * cr.Fbar(x) <= cr.Average(eta, eta), given=averaged)
     Proved: x*Fbar(x) <= Average(eta, eta)
     """
-    setting, (eta, low, high), terms = _termwise(step, given, over, integer=False)
-    for end, share in ((low, 1), (high, 0)):
-        if end not in (-sp.oo, sp.oo):
-            inside = sp.Eq(Fbar(end), share, evaluate=False)
-            setting.check(inside, f"The step covers only the types on one side of {end}, and {inside}")
-
-    def mean(side: sp.Expr) -> sp.Expr:
-        return bind(Average, side, Range(eta)) if eta in free(side) else side
-
-    claims = [term.func(*map(mean, term.args), evaluate=False) for term in terms]
+    setting, (eta, _, _), each = _termwise(step, given, over, integer=False)
+    theorem = _by_law(setting, each, laws.averaging, name=_types_left_out)
+    claims = [write(claim) for claim in conjuncts(theorem.claim)]
     rule = f"The earlier step holds for every type ${latex(eta)}$, so it holds on average."
-    return _result(setting, claims, because, "by averaging", rule)
+    return _result(setting, claims, theorem, because, "by averaging", rule)
 
 
-def _termwise(step: Step, given: Any, over: Any, integer: bool) -> tuple[Setting, Range, tuple[sp.Rel, ...]]:
-    """Take a step apart into the range to total over, its comparisons, and a setting for the rest."""
+def _types_left_out(share: sp.Eq) -> str:
+    return f"The step covers only the types on one side of {share.lhs.args[0]}, and {share}"
+
+
+def _termwise(step: Step, given: Any, over: Any, integer: bool) -> tuple[Setting, Range, Theorem]:
+    """Take a step apart into a setting, the range to total over, and a theorem about each of its terms."""
     statement = require_step("step", step)._statement
     if not statement.ranges:
         statement = Statement.of(step.claim)
@@ -168,15 +180,22 @@ def _termwise(step: Step, given: Any, over: Any, integer: bool) -> tuple[Setting
             )
         if not isinstance(term, sp.Rel) or isinstance(term, sp.Ne):
             raise ProofError(f"Only equations and inequalities can be added up or averaged, not {term}.")
-    return Setting([step, given], statement.conditions, others), found[-1], statement.claims
+    each = closed(opened_up(step, statement), Statement((found[-1],), (), ()))
+    return Setting([step, given], statement.conditions, others), found[-1], each
 
 
-def _result(setting: Setting, claims: list[Boolean], because: str, label: str, rule: str) -> Step:
+def _result(
+    setting: Setting, claims: Sequence[Boolean], theorem: Theorem, because: str, label: str, rule: str
+) -> Step:
     setting.require_meaning(claims)
     statement = setting.frame._replace(claims=tuple(claims))
-    return setting.step(statement, display.proved(statement, because, label), rule)
+    theorem = theorems.restate(theorem, all_of(*map(read, claims)))
+    return setting.step(
+        statement, theorem, lambda: boxes.proved(statement, because, setting.grounds, label), rule
+    )
 
 
+@interruptible
 @facts_in_one_list
 def maximum(largest: Any, given: Any = (), because: str = "", *, for_every: Any = ()) -> Step:
     """State what a `Maximum` or an `Argmax` is.
@@ -201,27 +220,46 @@ def maximum(largest: Any, given: Any = (), because: str = "", *, for_every: Any 
     >>> cr.maximum(cr.Maximum(sp.IndexedBase("x")[j], (j, 1, n))).claim.has(cr.Argmax)
     True
     """
-    core = largest
-    while isinstance(core, Named):
-        core = core.meaning
-    if not isinstance(core, Maximum | Argmax):
+    notation = largest
+    while isinstance(notation, Named):
+        notation = notation.meaning
+    if not isinstance(notation, Maximum | Argmax):
         raise ProofError(f"maximum needs a cr.Maximum or a cr.Argmax, or a name for one, not {largest!r}.")
-    body, over = opened(core)
     setting = Setting(given, for_every=for_every)
     setting.require_meaning([], [largest])
-    if not (over.high - over.low).is_nonnegative:
-        setting.check(sp.Ge(over.high, over.low, evaluate=False))
-    best = largest if isinstance(core, Argmax) else bind(Argmax, body, over)
+    body, over = opened(notation)
+    best = largest if isinstance(notation, Argmax) else bind(Argmax, body, over)
     reached = substitute(body, {over.variable: best})
-    top = reached if isinstance(core, Argmax) else largest
-    index = primed(over.variable, frozenset(visible(top)))
-    bounded = sp.Le(substitute(body, {over.variable: index}), top, evaluate=False)
-    claims = [bind(Every, bounded, over._replace(variable=index))]
-    claims += over.holds(best) if isinstance(core, Argmax) else [sp.Eq(largest, reached, evaluate=False)]
+    is_best = theorems.by_law(laws.argmax_is_best, read(best))
+    if isinstance(notation, Argmax):
+        in_range = theorems.by_law(laws.argmax_in_range, read(best))
+        [not_empty] = in_range.hypotheses
+        in_range = theorems.use_lemma(setting.check(not_empty), in_range)
+        claims = [_bounds_each_term(notation, reached, best), *over.holds(best)]
+        theorem = theorems.together(is_best, in_range)
+    else:
+        # The core defines a maximum as the term at the argmax, so the second claim holds by algebra.
+        claims = [_bounds_each_term(notation, largest, best), sp.Eq(largest, reached, evaluate=False)]
+        theorem = is_best
+    setting.questions = []
     rule = "A finite list that is not empty has a largest entry."
-    return _result(setting, claims, because, "by the rule for a maximum", rule)
+    return _result(setting, claims, theorem, because, "by the rule for a maximum", rule)
 
 
+def _bounds_each_term(notation: Maximum | Argmax, top: sp.Expr, best: sp.Expr) -> Boolean:
+    """That no term that competes is above `top`. If one competes, the index `best` does too."""
+    body, over = opened(notation)
+    index = primed(
+        over.variable, frozenset(visible(top)) | frozenset(visible(best) if conditions_of(notation) else ())
+    )
+    claim = sp.Le(substitute(body, {over.variable: index}), top, evaluate=False)
+    for condition in conditions_of(notation):
+        best_competes = substitute(condition, {over.variable: best})
+        claim = implication(substitute(condition, {over.variable: index}), conjunction(best_competes, claim))
+    return bind(Every, claim, over._replace(variable=index))
+
+
+@interruptible
 @facts_in_one_list
 def by_induction(claim: Any, given: Any = (), because: str = "", *, on: Any, for_every: Any = ()) -> Step:
     """Prove a claim at a first integer n, and then from each n to n + 1.
@@ -259,17 +297,22 @@ def by_induction(claim: Any, given: Any = (), because: str = "", *, on: Any, for
     given, others = as_list(given), list(ranges(for_every))
     whole = Setting(given, for_every=[*others, over])
     whole.require_meaning(claims)
-    base = Setting(given, [sp.Le(first, last, evaluate=False)] * (last != sp.oo), others)
-    onward = Setting(given, claims, [*others, (n, first, last - 1)])
-    # The hypothesis is only supposed. It must not discharge an assumption that looks the same.
-    onward.grounds = base.grounds = whole.grounds
-    onward.advice = f"The claim for {n} may say too little to carry it to {n + 1}: try a stronger one."
-    for part, setting, value in [("base case", base, first), ("step", onward, n + 1)]:
-        for instance in (substitute(each, {n: value}) for each in claims):
-            setting.check(
-                instance, f"The {part} of the induction fails. With {value} for {n}, the claim {instance}"
-            )
-        whole.goals += setting.goals
+    # The two cases are checked with n bound inside them, and only the other variables left arbitrary.
+    cases = Setting(given, for_every=others)
+    for_every_n = Term("every", *read(bind(Every, sp.true, over)).parts[:3], all_of(*map(read, claims)))
+    base, step = laws.induction(for_every_n).conditions
+    both = theorems.together(
+        cases.check(base, partial(_case_that_fails, "base case", n, first)),
+        cases.check(step, partial(_case_that_fails, "step", n, n + 1)),
+    )
+    theorem = theorems.use_lemma(both, theorems.by_law(laws.induction, for_every_n))
+    cases.values, cases.grounds = whole.values, whole.grounds
     statement = whole.frame._replace(claims=tuple(claims))
-    rule = f"The claim holds at ${latex(sp.Eq(n, first))}$, and passes from each value to the next."
-    return whole.step(statement, display.proved(statement, because, "by induction"), rule)
+    rule = f"The claim holds at ${latex(sp.Eq(n, first, evaluate=False))}$, and passes from each value to the next."
+    return cases.step(
+        statement, theorem, lambda: boxes.proved(statement, because, whole.grounds, "by induction"), rule
+    )
+
+
+def _case_that_fails(case: str, n: sp.Symbol, value: sp.Expr, claim: Boolean) -> str:
+    return f"The {case} of the induction fails. With {value} for {n}, the claim {claim}"

@@ -1,0 +1,132 @@
+"""The end of a proof: a result, with the model that it may assume."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from .core import theorems
+from .core.theorems import Theorem
+from .display import boxes
+from .errors import ProofError, interruptible
+from .grounds import merged
+from .inputs import as_list
+from .notation.ambiguity import require_one_meaning
+from .notation.binders import free
+from .notation.reading import read, sign_of
+from .notation.statements import Statement
+from .search.decisions import plainly_contradict
+from .search.matching import kinds_behind
+from .setting import Setting
+from .steps import ASSUMED, Step, issue, require_step, stated
+
+
+@interruptible
+def conclude(name: str, step: Step, model: Any) -> Step:
+    """End a proof: show the result with all that it rests on.
+
+    Parameters
+    ----------
+    name
+        What to call it, such as "Proposition 1".
+    step
+        The last step of the proof.
+    model
+        What the result may assume, as relations or named groups. Each assumption of the step must follow from
+        those, or `ProofError` is raised. Steps in this list serve as lemmas for showing that.
+
+    Returns
+    -------
+    Step
+        The result, which later steps can use.
+
+    Examples
+    --------
+    >>> x = sp.Symbol("x", real=True)
+    >>> cr.conclude("Squares grow", cr.prove(x**2 > x, given=[x > 1]), model=[x > 1])
+    Squares grow: x**2 > x
+    """
+    grounds = require_step("step", step)._grounds
+    model = as_list(model)
+    lemmas = [item for item in model if isinstance(item, Step) and item._trusted != ASSUMED]
+    items = [item for item in model if not any(item is lemma for lemma in lemmas)]
+    facts = stated("model", items)
+    if any(require_step("A lemma", lemma)._grounds.totals for lemma in lemmas):
+        raise ProofError("A lemma in model cannot rest on cr.induct, whose assumptions are not in the model.")
+
+    each_term = grounds.totals.each_term if grounds.totals else ()
+    to_derive = _not_written_in(facts, [*grounds.assumptions, *each_term])
+    setting = Setting([items, lemmas] if to_derive else [])
+    if to_derive:
+        setting.require_meaning([])
+    derived = {assumption: _derived(assumption, setting) for assumption in to_derive}
+    extra = _not_written_in(facts, [assumption for lemma in lemmas for assumption in lemma.assumptions])
+    extra += [assumption for assumption in derived if derived[assumption] is None]
+    if extra:
+        raise ProofError(
+            f"{name} rests on assumptions that are not in the model: {'; '.join(map(str, extra))}."
+        )
+    if rests_on_a_contradiction(step, briefly=True):
+        raise ProofError(
+            f"{name} is no result: its assumptions contradict each other, so anything would follow."
+        )
+
+    theorem, values = step._proof(), step._values
+    # The result now rests on the model. For a running total, though, "at the end" and "before each term" are
+    # different assumptions, which the model does not tell apart.
+    if to_derive and not grounds.totals:
+        lemma = theorems.together(*filter(None, derived.values()))
+        theorem = theorems.use_lemma(lemma, theorem)
+        values = (*(theorems.use_lemma(lemma, value) for value in values), *setting.values.values())
+        kept = tuple(assumption for assumption in grounds.assumptions if assumption not in derived)
+        grounds = merged(
+            setting.declared_signs([theorem, *values]), grounds._replace(assumptions=kept), setting.grounds
+        )
+
+    named = [item._grounds.groups[-1] for item in items if isinstance(item, Step)]
+    groups = tuple(group for group in named if set(group.facts) & set(grounds.assumptions))
+    require_one_meaning([step.claim], grounds.facts(), [fact for group in groups for fact in group.facts])
+    result = Step(
+        step.claim,
+        grounds,
+        step._statement,
+        lambda: boxes.concluded(name, step._statement, grounds, groups),
+        theorem,
+        values,
+        _trusted=step._trusted,
+        _parents=(step, *setting.parents),
+        _name=name,
+        _model=groups,
+    )
+    return issue(result)
+
+
+def rests_on_a_contradiction(step: Step, briefly: bool = False) -> bool:
+    """True if what was proved from a step's assumptions shows that they cannot all hold.
+
+    With `briefly`, earlier steps that hold for every index or type are left out, as they cost the most.
+    """
+    standing = set(step.assumptions)
+    claims = [read(earlier.claim) for earlier in step._behind() if standing.issuperset(earlier.assumptions)]
+    if briefly:
+        claims = [claim for claim in claims if "every" not in kinds_behind(claim)]
+    return plainly_contradict(
+        tuple(dict.fromkeys([read(step.claim), *claims, *map(read, step._grounds.facts())]))
+    )
+
+
+def _not_written_in(model: Sequence[Boolean], assumptions: Sequence[Boolean]) -> list[Boolean]:
+    """The assumptions that are neither in the model, either way round, nor the declared sign of a symbol."""
+    signs = [sign for symbol in free(*assumptions) for sign in sign_of(symbol)]
+    written = {part for fact in (*model, *signs) for part in sp.And.make_args(fact)}
+    written |= {part.reversed for part in written if part.is_Relational}
+    return [assumption for assumption in assumptions if not written.issuperset(sp.And.make_args(assumption))]
+
+
+def _derived(assumption: Boolean, model: Setting) -> Theorem | None:
+    try:
+        model.require_values(Statement((), (), (assumption,)))
+    except ProofError:
+        return None
+    return model.follows(assumption)

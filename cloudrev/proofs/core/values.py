@@ -1,0 +1,111 @@
+"""What must hold for a term to have a value in ordinary mathematics.
+
+Where the needs of a formula are met, its truth does not depend on the conventions for 1/0 and the like.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+from .substitution import substitute
+from .terms import BINDERS, FALSE, TRUE, ZERO, Term, all_of, conjuncts, shifted
+
+
+class Need(NamedTuple):
+    """A condition under which the part `about` has a value, in two forms. Either form is enough.
+
+    `guarded` asks for the condition only where that part matters, such as inside an "if". `outright` asks for
+    it regardless, which is more to ask, and usually quicker to prove.
+    """
+
+    guarded: Term
+    outright: Term
+    about: Term
+
+
+@cache
+def needs(term: Term) -> tuple[Need, ...]:
+    """All that must hold for a term, and each part on which it depends, to have a value."""
+    return tuple(dict.fromkeys(_needs_of_parts(term) + _own_needs(term)))
+
+
+def _own_needs(term: Term) -> list[Need]:
+    """What a term needs, once its parts have values."""
+    conditions = []
+    if term.kind == "power":
+        if term.label.denominator > 1:
+            conditions.append(Term(">=", term.parts[0], ZERO))
+        if term.label < 0:
+            conditions.append(Term("!=", term.parts[0], ZERO))
+    elif term.kind == "function" and term.label.domain == "positive":
+        conditions.append(Term(">", term.parts[0], ZERO))
+    elif term.kind == "function" and term.label.domain != "everywhere":
+        # The core does not know where this function has a value, so it can never confirm that it has one.
+        conditions.append(FALSE)
+    elif term.kind == "sum":
+        conditions.append(Term(">=", term.parts[2], shifted(term.parts[1], -1)))
+    elif term.kind in ("maximum", "argmax"):
+        conditions.append(Term(">=", term.parts[2], term.parts[1]))
+    elif term.kind == "piecewise" and TRUE not in term.parts[1::2]:
+        conditions.append(Term("or", *term.parts[1::2]))
+    return [Need(condition, condition, term) for condition in conditions]
+
+
+def _needs_of_parts(term: Term) -> list[Need]:
+    """Usually every part must have a value. The exceptions are the parts that a condition can switch off."""
+    if term.kind in BINDERS:
+        return _needs_of_binder(term)
+    if term.kind == "and":
+        return _needs_of_conjunction(term)
+    if term.kind == "piecewise":
+        return _needs_of_pieces(term.parts)
+    if term.kind == "implies":
+        condition, claim = term.parts
+        return [*needs(condition), *_only_where(condition, needs(claim))]
+    found = [need for part in term.parts for need in needs(part)]
+    if term.kind == "name":
+        values = dict(zip(term.label.parameters, term.parts, strict=True))
+        for need in needs(term.label.body):
+            found.append(Need._make(substitute(part, values) for part in need))
+    return found
+
+
+def _only_where(condition: Term, found: tuple[Need, ...] | list[Need]) -> list[Need]:
+    """Needs that matter only where a condition holds."""
+    if condition is TRUE:
+        return list(found)
+    return [need._replace(guarded=Term("implies", condition, need.guarded)) for need in found]
+
+
+def _needs_of_conjunction(term: Term) -> list[Need]:
+    """One part may supply what another needs, as in "x > 0 and 1/x < 1", but no part vouches for itself.
+
+    A part that has a value and is false makes the whole false, whatever the others are. So the needs matter
+    only where each part that has a value is true.
+    """
+    parts = conjuncts(term)
+    true_if_it_has_a_value = []
+    for part in parts:
+        has_value = all_of(*[need.guarded for need in needs(part)])
+        true_if_it_has_a_value.append(part if has_value is TRUE else Term("implies", has_value, part))
+    return _only_where(all_of(*true_if_it_has_a_value), [need for part in parts for need in needs(part)])
+
+
+def _needs_of_pieces(parts: tuple[Term, ...]) -> list[Need]:
+    """A value matters only where its condition holds, and the later pieces only where it does not."""
+    if not parts:
+        return []
+    value, condition = parts[:2]
+    later = _only_where(Term("not", condition), _needs_of_pieces(parts[2:]))
+    return [*needs(condition), *_only_where(condition, needs(value)), *later]
+
+
+def _needs_of_binder(term: Term) -> list[Need]:
+    """The ends must have values, and the bodies must have one throughout the range."""
+    variable, low, high, *bodies = term.parts
+    found = [*needs(low), *needs(high)]
+    for body in bodies:
+        for guarded, outright, about in needs(body):
+            if variable in outright.free:
+                outright = Term("every", variable, low, high, outright)
+            found.append(Need(Term("every", variable, low, high, guarded), outright, about))
+    return found

@@ -1,0 +1,1 @@
+"""How steps, results and reasons look. Only Markdown and LaTeX, so that stored outputs show anywhere."""

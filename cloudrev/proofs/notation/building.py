@@ -1,0 +1,130 @@
+"""Building SymPy expressions, and deciding how much SymPy may simplify as it does so.
+
+SymPy evaluates whatever it builds. It turns exp(log(x)) into x, and settles a Max by a numerical estimate.
+That is as users expect while they type, but once a claim is typed, it must keep its meaning. So there are
+three builders: `as_typed`, `as_it_stands` and `tidily`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from sympy.core.sorting import ordered
+from sympy.functions.elementary.piecewise import ExprCondPair
+
+from ..core.normal import same
+from ..core.reading import Unreadable, read
+from .binders import BINDERS, Indicator, Range, bind, conditions_of, free, opened, parts, primed
+
+Builder = Callable[[Any, Sequence[Any]], Any]
+
+
+def as_it_stands(kind: Any, arguments: Sequence[Any]) -> Any:
+    """`kind(*arguments)`, with nothing evaluated."""
+    if kind is sp.Indexed:
+        return sp.Indexed(*arguments)
+    if kind in (sp.And, sp.Or, sp.Max, sp.Min):
+        # These keep their arguments as a set, in SymPy's own order, or equal ones would not compare equal.
+        term = sp.Basic.__new__(kind, *ordered(set(arguments)))
+        term._argset = frozenset(arguments)
+        return term
+    if kind in (Indicator, ExprCondPair, sp.Piecewise, sp.Not, sp.Implies, sp.ITE, sp.Tuple):
+        return sp.Basic.__new__(kind, *arguments)
+    return kind(*arguments, evaluate=False)
+
+
+def as_typed(kind: Any, arguments: Sequence[Any]) -> Any:
+    """`kind(*arguments)`, without the slow rewriting that SymPy does to relations and cases."""
+    if issubclass(kind, sp.Rel):
+        return kind(*arguments, evaluate=False)
+    if kind in (sp.Max, sp.Min):
+        if any(argument.has(sp.zoo, sp.nan) for argument in arguments):
+            return sp.nan
+        are_plain_numbers = all(argument.is_number and not argument.has(sp.Sum) for argument in arguments)
+        return kind(*arguments) if are_plain_numbers else as_it_stands(kind, arguments)
+    if kind is Indicator:
+        return Indicator(_settled(arguments[0]))
+    if kind is ExprCondPair:
+        return as_it_stands(kind, [arguments[0], _settled(arguments[1])])
+    if kind is sp.Piecewise:
+        pieces = [piece for piece in arguments if piece.cond is not sp.false]
+        if not pieces:
+            return sp.nan
+        return pieces[0].expr if pieces[0].cond is sp.true else as_it_stands(kind, pieces)
+    return kind(*arguments)
+
+
+def _settled(condition: Any) -> Any:
+    """A comparison between two plain numbers becomes true or false."""
+    if isinstance(condition, sp.And | sp.Or | sp.Not):
+        return condition.func(*map(_settled, condition.args))
+    if condition.is_Relational and all(side.is_Rational for side in condition.args):
+        return condition.func(*condition.args)
+    return condition
+
+
+def tidily(kind: Any, arguments: Sequence[Any]) -> Any:
+    """`kind(*arguments)`, with its arithmetic tidied, but only where the core agrees that nothing changed."""
+    if kind is ExprCondPair:
+        return as_typed(kind, arguments)
+    exact = as_it_stands(kind, arguments)
+    if getattr(kind, "kind_of_term", None) == "name":
+        return exact.meaning if kind.gives_way_at(tuple(arguments)) else exact
+    is_of_numbers = kind in (sp.Abs, sp.Max, sp.Min) and all(argument.is_Rational for argument in arguments)
+    if kind not in (sp.Add, sp.Mul, sp.Pow, Indicator, sp.Piecewise) and not is_of_numbers:
+        return exact
+    tidy = as_typed(kind, arguments)
+    try:
+        exact_term = read(exact)
+    except Unreadable:
+        return tidy  # the checker will refuse it, or SymPy has mended it, as it would have done when typed
+    try:
+        return tidy if same(read(tidy), exact_term) else exact
+    except Unreadable:
+        return exact
+
+
+def with_parts(term: sp.Basic, new: Sequence[Any], build: Builder = tidily) -> Any:
+    """The same kind of term, with these in place of its `parts`."""
+    return build(term.func, [term.base, *new] if isinstance(term, sp.Indexed) else new)
+
+
+def substitute(term: Any, values: Mapping[sp.Symbol, Any], build: Builder = tidily) -> Any:
+    """Replace free symbols all at once. A bound variable is renamed if a new value would be caught by it."""
+    changes = frozenset((old, new) for old, new in values.items() if old != new and old in free(term))
+    return _substitute(term, changes, build) if changes else term
+
+
+@cache
+def _substitute(term: Any, changes: frozenset[tuple[sp.Symbol, Any]], build: Builder) -> Any:
+    values = dict(changes)
+    if isinstance(term, sp.Symbol):
+        return values[term]
+    if not isinstance(term, BINDERS):
+        return with_parts(term, [substitute(part, values, build) for part in parts(term)], build)
+    body, (variable, low, high) = opened(term)
+    others = free(body, *conditions_of(term)) - {variable}
+    inner = {old: new for old, new in values.items() if old in others}
+    renamed = primed(variable, free(*(inner.get(old, old) for old in others)))
+    inner[variable] = renamed
+    over = Range(renamed, substitute(low, values, build), substitute(high, values, build))
+    conditions = [substitute(condition, inner, build) for condition in conditions_of(term)]
+    return bind(type(term), substitute(body, inner, build), over, *conditions)
+
+
+def all_of(*facts: Any) -> Any:
+    """`sp.And` of some facts. It drops repeats, and looks at nothing inside them."""
+    singly = dict.fromkeys(part for fact in facts for part in sp.And.make_args(fact) if part is not sp.true)
+    if sp.false in singly:
+        return sp.false
+    if len(singly) > 1:
+        return as_it_stands(sp.And, list(singly))
+    return next(iter(singly), sp.true)
+
+
+def implication(condition: Any, claim: Any) -> Any:
+    """`sp.Implies`, which is simplified only if one side is true or false outright."""
+    if {condition, claim} & {sp.true, sp.false}:
+        return sp.Implies(condition, claim)
+    return as_it_stands(sp.Implies, [condition, claim])

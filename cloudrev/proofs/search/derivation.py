@@ -1,0 +1,172 @@
+"""Deriving a theorem: take the claim apart by the core's rules, and ask Z3 about what is left."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from ..core import theorems
+from ..core.certificates import Goal
+from ..core.substitution import body_at, primed
+from ..core.terms import COMPARISONS, ZERO, Term, bounds, conjuncts
+from ..core.theorems import Theorem
+from ..core.values import Need
+from .decisions import Undecided, settle
+from .facts import DECLARED_SIGN, Source
+
+SUPPOSED, IN_RANGE = Source("supposition"), Source("its range")
+
+
+class Known(NamedTuple):
+    """A theorem that may serve as a premise, and what a reason calls it."""
+
+    theorem: Theorem
+    source: Source
+
+
+class Question(NamedTuple):
+    """A goal, with the source of each of its premises."""
+
+    goal: Goal
+    sources: tuple[Source, ...]
+
+    def premises_from(self, *sources: Source) -> list[Term]:
+        pairs = zip(self.goal.premises, self.sources, strict=True)
+        return [premise for premise, source in pairs if source in sources]
+
+
+class NotProved(Exception):
+    """The claim of this `question` does not follow from its premises, or with `undecided`, the budget ran out."""
+
+    def __init__(self, question: Question, undecided: bool = False) -> None:
+        self.question, self.undecided = question, undecided
+
+
+class Scope(NamedTuple):
+    """What is taken for granted at some point inside a claim, and the variables left arbitrary there."""
+
+    granted: tuple[Known, ...] = ()
+    arbitrary: frozenset[Term] = frozenset()
+
+    def supposing(self, conditions: Iterable[Term], source: Source = SUPPOSED) -> "Scope":
+        return self._replace(granted=(*self.granted, *(Known(assumed(c), source) for c in conditions)))
+
+    def for_every(self, variable: Term, low: Term, high: Term) -> "Scope":
+        inside = self.supposing(bounds(variable, low, high), IN_RANGE)
+        return inside._replace(arbitrary=self.arbitrary | {variable})
+
+
+# One theorem for each assumption, so that the many steps which share it can share what follows from it.
+assumed = cache(theorems.assume)
+
+
+class Prover:
+    """Derives claims from what was `given` directly, and from all that the step has `inherited`.
+
+    A theorem that is given may rest on one of the step's `suppositions`. It is used only where that holds.
+    """
+
+    def __init__(
+        self,
+        given: Sequence[Known],
+        inherited: Sequence[Known],
+        timeout: float,
+        suppositions: Iterable[Term] = (),
+    ) -> None:
+        self._given, self._inherited, self._timeout = given, inherited, timeout
+        self._suppositions = frozenset(part for condition in suppositions for part in conjuncts(condition))
+        self.asked: list[Question] = []  # the goals that have been proved
+
+    def derive(self, claim: Term, scope: Scope, unusable: frozenset[Term] = frozenset()) -> Theorem:
+        """Split a claim at "and", suppose its "if", and leave the variable of a "for every" arbitrary.
+
+        Raises `NotProved`. A condition that states one of the `unusable` formulas is not made a premise.
+        """
+        match claim.kind:
+            case "and":
+                parts = [self.derive(part, scope, unusable) for part in claim.parts]
+                return theorems.restate(theorems.together(*parts), claim)
+            case "iff":
+                ways = [Term("implies", *claim.parts), Term("implies", *reversed(claim.parts))]
+                return theorems.restate(self.derive(Term("and", *ways), scope, unusable), claim)
+            case "implies":
+                condition, consequence = claim.parts
+                usable = [part for part in conjuncts(condition) if not _states_one_of(part, unusable)]
+                return theorems.suppose(
+                    condition, self.derive(consequence, scope.supposing(usable), unusable)
+                )
+            case "every":
+                own_variable, low, high, _ = claim.parts
+                in_force = [known.theorem.claim for known in (*scope.granted, *self._inherited)]
+                variable = primed(
+                    own_variable, claim.free.union(scope.arbitrary, *[f.free for f in in_force])
+                )
+                body = self.derive(body_at(claim, variable), scope.for_every(variable, low, high), unusable)
+                return theorems.generalise(claim, variable, body)
+        return self._by_arithmetic(claim, scope)
+
+    def _by_arithmetic(self, claim: Term, scope: Scope) -> Theorem:
+        """Ask Z3, first with the facts close at hand and then with all of them."""
+        not_in_force = self._suppositions.difference(*[known.theorem.hypotheses for known in scope.granted])
+        given = [known for known in self._given if known.theorem.hypotheses.isdisjoint(not_in_force)]
+        simple_bounds = [known for known in self._inherited if _bounds_one_variable(known.theorem.claim)]
+        nearby = _with_signs(claim, [*scope.granted, *given, *simple_bounds], scope)
+        whole = _with_signs(claim, [*nearby, *self._inherited], scope)
+        try:
+            proved = settle(_question(claim, nearby).goal, _question(claim, whole).goal, self._timeout)
+        except Undecided:
+            raise NotProved(_question(claim, whole), undecided=True) from None
+        if proved is None:
+            raise NotProved(_question(claim, whole))
+        premises = nearby if len(proved.premises) == len(nearby) else whole
+        self.asked.append(_question(claim, premises))
+        return theorems.by_arithmetic(claim, *[known.theorem for known in premises])
+
+    def show_value(self, need: Need, unusable: frozenset[Term] = frozenset()) -> Theorem:
+        """A theorem that meets a need, in one of its two forms. Raises `NotProved`."""
+        # The same few denominators and ranges recur, and plain bounds usually settle them.
+        plain_bounds = tuple(
+            known
+            for known in self._inherited
+            if known.theorem.claim.kind in COMPARISONS and known.theorem.claim.free <= need.outright.free
+        )
+        if theorem := _from_plain_bounds(need.outright, plain_bounds, self._timeout):
+            return theorem
+        aside = Prover(self._given, self._inherited, self._timeout, self._suppositions)
+        return aside.derive(need.guarded, Scope(), unusable)
+
+
+@lru_cache(4096)
+def _from_plain_bounds(claim: Term, plain_bounds: tuple[Known, ...], timeout: float) -> Theorem | None:
+    try:
+        return Prover(plain_bounds, plain_bounds, timeout).derive(claim, Scope())
+    except NotProved:
+        return None
+
+
+def _states_one_of(condition: Term, formulas: frozenset[Term]) -> bool:
+    return condition in formulas or (condition.kind == "implies" and condition.parts[1] in formulas)
+
+
+def _bounds_one_variable(fact: Term) -> bool:
+    return fact.kind in COMPARISONS and len(fact.free) == 1
+
+
+def _with_signs(claim: Term, premises: list[Known], scope: Scope) -> list[Known]:
+    """The premises, each once, and the sign that each variable was declared with.
+
+    An arbitrary variable has its range instead, since its sign would stay behind as a hypothesis.
+    """
+    variables = claim.free.union(*[known.theorem.claim.free for known in premises]) - scope.arbitrary
+    signed = sorted((variable for variable in variables if variable.label.sign), key=lambda v: v.label.name)
+    signs = {Term(variable.label.sign, variable, ZERO): variable for variable in signed}
+    by_claim: dict[Term, Known] = {}
+    for known in premises:
+        if known.theorem.claim not in signs:
+            by_claim.setdefault(known.theorem.claim, known)
+    declared = [Known(assumed(sign), Source(DECLARED_SIGN, variable)) for sign, variable in signs.items()]
+    return [*by_claim.values(), *declared]
+
+
+def _question(claim: Term, premises: list[Known]) -> Question:
+    goal = Goal(claim, tuple(known.theorem.claim for known in premises))
+    return Question(goal, tuple(known.source for known in premises))
