@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-
 from ..core.values import Need
 from ..errors import ProofError
 from ..grounds import Grounds

@@ -14,12 +14,12 @@ from ..core.certificates import Cases, Certificate, Goal, Identity, Product, Ref
 from ..core.logic import LITERALS, tightened, trichotomy
 from ..core.normal import FOLDED, Opened
 from ..core.terms import ZERO, Definition, Term, conjuncts
-from .decisions import FIRST_ALLOWANCE, divisors_in, likely_facts, rounds
+from .decisions import divisors_in, likely_facts, rounds
 from .facts import DENIAL, facts_for, literals
 from .identities import find_identity
 from .matching import visible
 from .smtlib import translate
-from .solver import GENERAL, WORK_PER_SECOND, Solver
+from .solver import FIRST_ALLOWANCE, GENERAL, WORK_PER_SECOND, Attempt, Budget
 
 SEARCH_BUDGET = 60.0  # for one goal, in seconds of a typical machine
 QUESTION_WORK = WORK_PER_SECOND // 2  # for one question to Z3
@@ -31,18 +31,18 @@ class _GiveUp(Exception):
 
 
 @lru_cache(4096)
-def find_certificate(goal: Goal, budget: float = SEARCH_BUDGET) -> Certificate | None:
+def find_certificate(goal: Goal, seconds: float = SEARCH_BUDGET) -> Certificate | None:
     """A certificate for the core to verify, or None if none was found."""
     facts = facts_for(goal)
     premises = [fact for fact, source in facts.sources.items() if source != DENIAL]
-    with Solver(budget) as solver:
-        search = _Search(premises, _Clashes(solver))
-        likely = product(likely_facts(goal), (FOLDED, None))
-        try:
-            enough = (some for some, opened in likely if search.clash(some, opened, work=GLANCE_WORK))
-            return Certificate(facts.uses, search.start(next(enough, tuple(facts.sources))))
-        except (_GiveUp, RecursionError):
-            return None
+    budget = Budget(seconds)
+    search = _Search(premises, _Clashes(budget))
+    likely = product(likely_facts(goal), (FOLDED, None))
+    try:
+        enough = (some for some, opened in likely if search.clash(some, opened, work=GLANCE_WORK))
+        return Certificate(facts.uses, search.start(next(enough, tuple(facts.sources))))
+    except (_GiveUp, RecursionError):
+        return None
 
 
 def used(refutation: Refutation) -> set[Term]:
@@ -57,15 +57,15 @@ def used(refutation: Refutation) -> set[Term]:
 class _Clashes:
     """Whether some facts contradict each other over the reals. Earlier answers often settle it."""
 
-    def __init__(self, solver: Solver) -> None:
-        self.solver = solver
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
         self._clashing: dict[tuple[Opened, bool], list[frozenset[Term]]] = defaultdict(list)
         self._harmless: dict[tuple[Opened, bool], list[frozenset[Term]]] = defaultdict(list)
 
     def __call__(
         self, facts: Sequence[Term], opened: Opened, divide: bool = True, work: int = QUESTION_WORK
     ) -> bool:
-        if self.solver.is_spent:
+        if self.budget.is_spent:
             raise _GiveUp
         mode, present = (opened, divide), frozenset(facts)
         if any(clash <= present for clash in self._clashing[mode]):
@@ -73,7 +73,7 @@ class _Clashes:
         if any(present <= harmless for harmless in self._harmless[mode]):
             return False
         script = translate(facts, opened, divide).over_the_reals()
-        answer = self.solver.attempt(script, GENERAL, 0, FIRST_ALLOWANCE, clash=True)
+        answer = self.budget.spend_on(Attempt(script, GENERAL, 0, FIRST_ALLOWANCE, wants_clash=True))
         if answer.satisfiable is False:
             present = frozenset(facts[place] for place in answer.clash)
         verdict = self._keep_asking(script, work) if answer.satisfiable is None else answer.satisfiable
@@ -84,12 +84,11 @@ class _Clashes:
         return verdict is False
 
     def _keep_asking(self, script: str, work: int) -> bool | None:
-        reserve = self.solver.work_left - work
+        reserve = self.budget.work_left - work
         methods = (method for some in rounds() for method in some)
-        next(methods)  # it has just been tried
-        while self.solver.work_left > reserve and not self.solver.is_spent:
+        while self.budget.work_left > reserve and not self.budget.is_spent:
             method = next(methods)
-            answer = self.solver.attempt(script, method.name, method.seed, method.work)
+            answer = self.budget.spend_on(Attempt(script, method.name, method.seed, method.work))
             if answer.satisfiable is not None:
                 return answer.satisfiable
         return None
@@ -99,14 +98,14 @@ class _Search:
     def __init__(self, premises: list[Term], clashes: _Clashes) -> None:
         self.premises = premises
         self.clash = clashes
-        self.solver = clashes.solver
+        self.budget = clashes.budget
         self.opened: Opened = None
 
     def start(self, facts: Sequence[Term]) -> Refutation:
         # With every name folded the questions are smaller, and so is the identity.
         if self.clash(facts, FOLDED, work=GLANCE_WORK):
             self.opened = FOLDED
-        elif self.clash(facts, None, work=self.solver.work_left):
+        elif self.clash(facts, None, work=self.budget.work_left):
             self.opened = None
         else:
             raise _GiveUp
@@ -168,7 +167,7 @@ class _Search:
         divisors = _divisors(needed, opened)
         # A reciprocal is first taken as just another unknown.
         needs_no_division = not divisors or self.clash(needed, opened, divide=False)
-        if needs_no_division and (identity := find_identity(needed, opened, [], self.solver)):
+        if needs_no_division and (identity := find_identity(needed, opened, [], self.budget)):
             return identity
         signs = []
         for either in (trichotomy(divisor, ZERO) for divisor in divisors):
@@ -176,14 +175,14 @@ class _Search:
                 return self.split_on_sign(known, either)
             signs.append(settled[0])
         cleared = [sign for sign in signs if sign.kind == ">"]
-        if signs and (identity := find_identity(needed + signs, opened, cleared, self.solver)):
+        if signs and (identity := find_identity(needed + signs, opened, cleared, self.budget)):
             return identity
         if tight := self.forced_equation(needed):
             either, rest = trichotomy(*tight.parts), [fact for fact in needed + signs if fact is not tight]
             above, below, equal = either.parts
             return Cases(either, tuple(map(self.refute, ([*rest, above], [tight, below], [equal, *rest]))))
         spare = [fact for fact in known if fact.kind in LITERALS and not _divisors([fact], opened)]
-        if identity := find_identity(needed + signs + spare, opened, cleared, self.solver):
+        if identity := find_identity(needed + signs + spare, opened, cleared, self.budget):
             return identity
         raise _GiveUp
 

@@ -17,7 +17,7 @@ from .decisions import ask_until_spent, is_exact
 from .facts import MOST_TERMS, Facts, facts_for
 from .smtlib import Script, name_of, step_and_remainder, translate
 from .smtlib import number as in_smtlib
-from .solver import WORK_PER_SECOND, Root, Solver
+from .solver import WORK_PER_SECOND, Budget, Root
 
 Point = dict[sp.Expr, sp.Expr]
 LENGTHS = (1, 2, 3, 0)  # of the lists that are tried
@@ -39,18 +39,18 @@ def counterexample(claim: Term, facts: Sequence[Term], timeout: float) -> Point 
     Sums and facts for every index are written out for short lists. An average, a fact for every real
     number or an unknown function cannot be, so then there is no counterexample to report.
     """
-    with Solver(timeout / 2) as solver:
-        for lengths in islice(_short_lengths([claim, *facts]), MOST_TRIALS):
-            try:
-                denied, *rest = (_written_out(substitute(part, lengths)) for part in (claim, *facts))
-            except _CannotWriteOut:
-                return None
-            known = facts_for(Goal(denied, tuple(rest)))
-            if not is_exact(known):
-                return None
-            point = _point(solver, known)
-            if point is not None:
-                return {write(symbol): write(length) for symbol, length in lengths.items()} | point
+    budget = Budget(timeout / 2)
+    for lengths in islice(_short_lengths([claim, *facts]), MOST_TRIALS):
+        try:
+            denied, *rest = (_written_out(substitute(part, lengths)) for part in (claim, *facts))
+        except _CannotWriteOut:
+            return None
+        known = facts_for(Goal(denied, tuple(rest)))
+        if not is_exact(known):
+            return None
+        point = _point(budget, known)
+        if point is not None:
+            return {write(symbol): write(length) for symbol, length in lengths.items()} | point
     return None
 
 
@@ -59,8 +59,8 @@ def loophole(goal: Goal, timeout: float) -> Point | None:
     known = facts_for(goal)
     if any(term.kind in ("function", "sum") for term in known.terms):
         return None
-    with Solver(min(timeout, 2.0)) as solver:
-        return _point(solver, known)
+    budget = Budget(min(timeout, 2.0))
+    return _point(budget, known)
 
 
 def _short_lengths(formulas: list[Term]) -> Iterator[dict[Term, Term]]:
@@ -122,14 +122,14 @@ def _first_best(indices: list[Term], values: list[Term], allowed: list[Term], ot
     return Term("piecewise", *pieces, otherwise, TRUE)
 
 
-def _point(solver: Solver, known: Facts) -> Point | None:
+def _point(budget: Budget, known: Facts) -> Point | None:
     """Values of the symbols, the entries and F̄ at which the facts hold, or None if none were found."""
     terms = [term for term in known.terms if term.kind in ("variable", "entry", "survival")]
     terms.sort(key=lambda term: (term.kind != "variable", term.kind == "survival", str(write_tidily(term))))
     atoms = {term: key(term, None) for term in terms}
     script = translate(list(known.sources), None)
     script = script._replace(atoms=tuple(dict.fromkeys([*script.atoms, *atoms.values()])))
-    values = _simple_values(solver, script, list(dict.fromkeys(atoms.values())))
+    values = _simple_values(budget, script, list(dict.fromkeys(atoms.values())))
     if values is None:
         return None
     integers = {t: number(values[t].p) for t in terms if t.kind == "variable" and t.is_whole}
@@ -141,12 +141,12 @@ def _as_shown(term: Term, integers: dict[Term, Term]) -> sp.Expr:
     return write_tidily(substitute(term, integers) if term.kind == "entry" else term)
 
 
-def _simple_values(solver: Solver, script: Script, unknowns: list[Term]) -> dict[Term, sp.Expr] | None:
+def _simple_values(budget: Budget, script: Script, unknowns: list[Term]) -> dict[Term, sp.Expr] | None:
     """Pin each unknown to the first simple value that still works.
 
     That is easier to check by hand than Z3's own choice, and the same from one version of Z3 to the next.
     """
-    answer = ask_until_spent(solver, script, unknowns)
+    answer = ask_until_spent(budget, script, unknowns)
     if not answer.satisfiable:
         return None
     for unknown in unknowns:
@@ -157,7 +157,7 @@ def _simple_values(solver: Solver, script: Script, unknowns: list[Term]) -> dict
             if answer.values[name_of(unknown)] == value:
                 simpler = answer
             else:
-                simpler = ask_until_spent(solver, pinned, unknowns, WORK_FOR_A_SIMPLER_VALUE)
+                simpler = ask_until_spent(budget, pinned, unknowns, WORK_FOR_A_SIMPLER_VALUE)
             if simpler.satisfiable:
                 answer, script = simpler, pinned
                 break

@@ -2,23 +2,23 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import count
+from itertools import count, islice, pairwise
 from typing import NamedTuple
 
 from ..core.certificates import Algebra, Goal, Tree, tree
 from ..core.normal import FOLDED, Opened
 from ..core.terms import BINDERS, FALSE, ZERO, Term, minus
-from .facts import Facts, facts_for, quantified
+from .facts import Facts, facts_for, facts_in_view, quantified
 from .ranges import in_range
 from .smtlib import Script, name_of, step_and_remainder, translate
-from .solver import GENERAL, POLYNOMIAL, Answer, Solver
+from .solver import FIRST_ALLOWANCE, GENERAL, OLDER, POLYNOMIAL, Answer, Attempt, Budget
 
-FIRST_ALLOWANCE = 20_000  # of work, for each attempt of the first round
 GROWTH = 3  # of the allowance, from one round to the next
 BRIEFLY = 0.05  # the budget of a question on the side, in seconds of a typical machine
+SMALL = 40  # facts in a problem that Z3 finds easy as a rule
 LARGEST_EXPANSION = 3_000  # terms
 
 
@@ -39,19 +39,24 @@ class Stage(NamedTuple):
     goal: Goal
     opened: Opened
     facts: tuple[Term, ...]
+    is_last: bool = False
 
 
 def rounds() -> Iterator[list[Method]]:
     """Z3's work on polynomials swings with its method and its seed, so we try many, with growing allowances.
 
-    Each round repeats the two first methods as they were. So whatever nearly succeeded gets another turn.
+    The later rounds all start with the same three methods. So whatever nearly succeeded gets another turn, with
+    more work. They then add more and more new seeds.
     """
-    for done in count():
+    yield [Method(POLYNOMIAL, 0, FIRST_ALLOWANCE)]
+    yield [Method(OLDER, 0, FIRST_ALLOWANCE), Method(GENERAL, 0, FIRST_ALLOWANCE)]
+    seeds = count(1)
+    for done in count(1):
         work = FIRST_ALLOWANCE * GROWTH**done
-        methods = [Method(GENERAL, 0, work), Method(POLYNOMIAL, 0, work)]
-        for seed in range(done * done, (done + 1) * (done + 1) - 1):
+        methods = [Method(name, 0, work) for name in (POLYNOMIAL, OLDER, GENERAL)]
+        for seed in islice(seeds, 2 * done):
             share = work // (2 * done)
-            methods += [Method(GENERAL, seed, share), Method(POLYNOMIAL, seed, share, guesses=seed % 2 == 0)]
+            methods += [Method(POLYNOMIAL, seed, share, guesses=seed % 2 == 0), Method(GENERAL, seed, share)]
         yield methods
 
 
@@ -64,42 +69,51 @@ def settle(nearby: Goal, whole: Goal, timeout: float) -> Goal | None:
     """
     if proved := _by_expanding(nearby, whole, timeout):
         return proved
-    stages = _stages(nearby, whole)
-    with Solver(timeout) as solver:
-        for methods in rounds():
-            unsettled = []
-            for stage in stages:
-                answer = ask(solver, translate(stage.facts, stage.opened), methods)
-                if answer.satisfiable is False:
-                    return stage.goal
-                if answer.satisfiable and _is_last(stage, whole):
-                    return None
-                if answer.satisfiable is None:
-                    unsettled.append(stage)
-            if solver.is_spent:
-                break
-            stages = iter(unsettled)
+    stages: Iterable[Stage] = _stages(nearby, whole)
+    budget = Budget(timeout)
+    for methods in rounds():
+        unsettled = []
+        for stage in stages:
+            script = translate(stage.facts, stage.opened)
+            answer = ask(budget, script, methods, exactly=stage.is_last)
+            if answer.satisfiable is False:
+                return stage.goal
+            if answer.satisfiable and stage.is_last:
+                return None
+            if answer.satisfiable is None:
+                unsettled.append(stage)
+            elif stage.opened is None:
+                # If these facts are not enough, then no selection from them is.
+                unsettled = [other for other in unsettled if not set(other.facts) <= set(stage.facts)]
+        if budget.is_spent:
+            break
+        stages = unsettled
     raise Undecided
 
 
 def _stages(nearby: Goal, whole: Goal) -> Iterator[Stage]:
     """Ever larger problems. The later ones are seldom needed, so their facts are collected only then."""
-    seen = set()
-
-    def is_new(stage: Stage) -> bool:
-        script = translate(stage.facts, stage.opened)
-        if script in seen and not _is_last(stage, whole):
-            return False
-        seen.add(script)
-        return True
-
-    yield from filter(is_new, (Stage(nearby, o, f) for f in likely_facts(nearby) for o in (FOLDED, None)))
     for goal in dict.fromkeys([nearby, whole]):
-        yield from filter(is_new, [Stage(goal, None, tuple(facts_for(goal).sources))])
+        closest = in_range(facts_in_view(goal))
+        yield Stage(goal, FOLDED, closest)
+        facts = facts_for(goal)
+        if len(facts.sources) > SMALL:
+            yield Stage(goal, _abbreviations(facts), closest)
+        selections = [closest, facts.in_view, tuple(facts.sources)]
+        for selection, larger in pairwise(selections):
+            # A problem that is hardly smaller than the next is not worth a turn of its own.
+            if len(larger) > max(SMALL, 1.5 * len(selection)):
+                yield Stage(goal, None, selection)
+        yield Stage(goal, None, selections[-1], is_last=goal == whole)
 
 
-def _is_last(stage: Stage, whole: Goal) -> bool:
-    return stage.goal == whole and stage.opened is None and len(stage.facts) == len(facts_for(whole).sources)
+def _abbreviations(facts: Facts) -> Opened:
+    """The names that stand for arithmetic or for another name. Writing them out adds no cases."""
+    names = [term.label for term in facts.terms if term.kind == "name"]
+    return frozenset(name for name in names if name.body.kind in ("+", "*", "power", "name")) | {
+        "sum",
+        "average",
+    }
 
 
 def likely_facts(goal: Goal) -> list[tuple[Term, ...]]:
@@ -108,38 +122,38 @@ def likely_facts(goal: Goal) -> list[tuple[Term, ...]]:
     return list(dict.fromkeys([in_range(in_view), in_view]))
 
 
-def ask(solver: Solver, script: Script, methods: Sequence[Method], wanted: Sequence[Term] = ()) -> Answer:
-    """Can a script's formulas hold together? The first of the methods to find out gives the answer."""
-    integers = [atom for atom in script.atoms if atom.is_whole]
+def ask(
+    budget: Budget,
+    script: Script,
+    methods: Sequence[Method],
+    wanted: Sequence[Term] = (),
+    exactly: bool = True,
+) -> Answer:
+    """Can a script's formulas hold together? The first of the methods to find out gives the answer.
+
+    Unless the answer is wanted `exactly`, a point counts even if it gives an integer a fractional value.
+    """
+    integers = [atom for atom in script.atoms if atom.is_whole and exactly]
+    names = [name_of(atom) for atom in (*wanted, *integers)]
     for method in methods:
-        if method.name == GENERAL:
-            answer = solver.attempt(script.with_integers(), GENERAL, method.seed, method.work, _names(wanted))
-        else:
-            guessed = script.also(_guesses(script, method.seed)) if method.guesses else script
-            names = _names([*wanted, *integers])
-            answer = solver.attempt(guessed.over_the_reals(), POLYNOMIAL, method.seed, method.work, names)
-            # A failed guess proves nothing. And this method knows nothing of integers, so check its point.
-            if answer.satisfiable is False and guessed != script:
-                continue
-            if answer.satisfiable and not all(_is_allowed(atom, answer) for atom in integers):
-                continue
-        if answer.satisfiable is not None:
+        guessed = script.also(_guesses(script, method.seed)) if method.guesses else script
+        text = guessed.with_integers() if method.name == GENERAL and integers else guessed.over_the_reals()
+        answer = budget.spend_on(Attempt(text, method.name, method.seed, method.work, names))
+        if answer.satisfiable is False and guessed == script:  # a failed guess proves nothing
+            return answer
+        if answer.satisfiable and all(_is_allowed(atom, answer) for atom in integers):
             return answer
     return Answer(None)
 
 
-def ask_until_spent(solver: Solver, script: Script, wanted: Sequence[Term] = (), work: int = 0) -> Answer:
+def ask_until_spent(budget: Budget, script: Script, wanted: Sequence[Term] = (), work: int = 0) -> Answer:
     """As `ask`, with round after round until the budget is spent, or this much of it."""
-    reserve = max(0, solver.work_left - work) if work else 0
+    reserve = max(0, budget.work_left - work) if work else 0
     for methods in rounds():
-        answer = ask(solver, script, methods, wanted)
-        if answer.satisfiable is not None or solver.is_spent or solver.work_left <= reserve:
+        answer = ask(budget, script, methods, wanted)
+        if answer.satisfiable is not None or budget.is_spent or budget.work_left <= reserve:
             break
     return answer
-
-
-def _names(atoms: Sequence[Term]) -> list[str]:
-    return [name_of(atom) for atom in atoms]
 
 
 def _is_allowed(integer: Term, answer: Answer) -> bool:
@@ -164,8 +178,8 @@ def can_hold(formulas: tuple[Term, ...], timeout: float) -> bool:
     if not is_exact(facts):
         # Facts for every index are tried only in part, so a long search could not clear them anyway.
         return not plainly_contradict(formulas)
-    with Solver(timeout) as solver:
-        answer = ask_until_spent(solver, translate(list(facts.sources), None))
+    budget = Budget(timeout)
+    answer = ask_until_spent(budget, translate(list(facts.sources), None))
     if answer.satisfiable is None:
         raise Undecided
     return answer.satisfiable
@@ -174,8 +188,9 @@ def can_hold(formulas: tuple[Term, ...], timeout: float) -> bool:
 def plainly_contradict(formulas: tuple[Term, ...]) -> bool:
     """True if a brief search shows that the formulas cannot hold together."""
     script = translate(list(facts_for(Goal(FALSE, formulas)).sources), None)
-    with Solver(BRIEFLY) as solver:
-        return ask(solver, script, next(rounds())).satisfiable is False
+    budget = Budget(BRIEFLY)
+    methods = [Method(name, 0, FIRST_ALLOWANCE) for name in (POLYNOMIAL, OLDER)]
+    return ask(budget, script, methods, exactly=False).satisfiable is False
 
 
 def is_exact(facts: Facts) -> bool:

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from ..core import theorems
 from ..core.certificates import Goal
+from ..core.logic import plain
 from ..core.substitution import body_at, primed
 from ..core.terms import COMPARISONS, ZERO, Term, bounds, conjuncts
 from ..core.theorems import Theorem
 from ..core.values import Need
 from .decisions import Undecided, settle
-from .facts import DECLARED_SIGN, Source
+from .facts import DECLARED_SIGN, Source, is_about_indices
 
 SUPPOSED, IN_RANGE = Source("supposition"), Source("its range")
 
@@ -108,7 +109,7 @@ class Prover:
         """Ask Z3, first with the facts close at hand and then with all of them."""
         not_in_force = self._suppositions.difference(*[known.theorem.hypotheses for known in scope.granted])
         given = [known for known in self._given if known.theorem.hypotheses.isdisjoint(not_in_force)]
-        simple_bounds = [known for known in self._inherited if _bounds_one_variable(known.theorem.claim)]
+        simple_bounds = [known for known in self._inherited if _is_simple_bound(known.theorem.claim)]
         nearby = _with_signs(claim, [*scope.granted, *given, *simple_bounds], scope)
         whole = _with_signs(claim, [*nearby, *self._inherited], scope)
         try:
@@ -147,8 +148,9 @@ def _states_one_of(condition: Term, formulas: frozenset[Term]) -> bool:
     return condition in formulas or (condition.kind == "implies" and condition.parts[1] in formulas)
 
 
-def _bounds_one_variable(fact: Term) -> bool:
-    return fact.kind in COMPARISONS and len(fact.free) == 1
+def _is_simple_bound(fact: Term) -> bool:
+    """True of a comparison that is about one variable, or about indices. Many steps need these."""
+    return fact.kind in COMPARISONS and (len(fact.free) == 1 or is_about_indices(plain(fact)))
 
 
 def _with_signs(claim: Term, premises: list[Known], scope: Scope) -> list[Known]:

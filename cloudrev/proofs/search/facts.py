@@ -45,7 +45,22 @@ class Facts(NamedTuple):
 
 @lru_cache(1024)
 def facts_for(goal: Goal) -> Facts:
-    return _Collector(goal).collect()
+    """All the facts that were chosen for a goal."""
+    collector = _collected(goal).copy()
+    collector.use_pair_laws()
+    return collector.in_order()
+
+
+def facts_in_view(goal: Goal) -> tuple[Term, ...]:
+    """The same as `facts_for(goal).in_view`, without the work of comparing terms in pairs."""
+    return _collected(goal).in_view()
+
+
+@lru_cache(64)
+def _collected(goal: Goal) -> "_Collector":
+    collector = _Collector(goal)
+    collector.collect()
+    return collector
 
 
 @cache
@@ -78,7 +93,7 @@ class _Collector:
         self.general: dict[Term, Source] = {}  # the facts that hold for every value
         self.uses: dict[Use, None] = {}
 
-    def collect(self) -> Facts:
+    def collect(self) -> None:
         claim, premises = self.goal
         in_use = claim.free.union(*[premise.free for premise in premises])
         stated = [(denial(claim), DENIAL)]
@@ -96,19 +111,27 @@ class _Collector:
                 for values in assignments(fact, applications, in_use, at_lowest=claim is FALSE):
                     at = tuple(zip(variables, values, strict=True))
                     self.use(source._replace(at=at), laws.instance, fact, *values)
-        self.use_pair_laws()
-        return self.in_order()
 
-    def in_order(self) -> Facts:
+    def copy(self) -> "_Collector":
+        twin = _Collector(self.goal)
+        twin.sources, twin.terms, twin.uses = dict(self.sources), dict(self.terms), dict(self.uses)
+        return twin
+
+    def in_view(self) -> tuple[Term, ...]:
         stated = [fact for fact, source in self.sources.items() if not source.by_notation]
         shown = {name for term, name in self.terms.items() if term.kind == "sum"}
         shown = shown.union(*map(_notation_in_view, stated))
-        in_view = stated + [
-            f for f, source in self.sources.items() if source.by_notation and source.about in shown
-        ]
+        notation = {fact: source.about for fact, source in self.sources.items() if source.by_notation}
+        return (
+            *stated,
+            *(f for f, about in notation.items() if about in shown or (about and is_about_indices(f))),
+        )
+
+    def in_order(self) -> Facts:
+        in_view = self.in_view()
         pairs = [fact for fact, source in self.sources.items() if source.about is None]
         sources = {fact: self.sources[fact] for fact in (*in_view, *pairs, *self.sources)}
-        return Facts(sources, tuple(in_view), tuple(self.terms), tuple(self.uses))
+        return Facts(sources, in_view, tuple(self.terms), tuple(self.uses))
 
     def use(self, source: Source, law: laws.Law, *terms: Any, look_inside: bool = True) -> None:
         use = Use(law, terms)

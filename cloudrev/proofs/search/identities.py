@@ -13,7 +13,7 @@ from ..core.logic import tightened
 from ..core.normal import Opened, key
 from ..core.terms import ONE, Term, number, power
 from . import smtlib
-from .solver import GENERAL, Solver
+from .solver import FIRST_ALLOWANCE, GENERAL, Attempt, Budget
 
 MOST_FACTORS = 6
 MOST_COLUMNS = 5000
@@ -30,7 +30,7 @@ class Column(NamedTuple):
 
 
 def find_identity(
-    facts: Sequence[Term], opened: Opened, divisors: Sequence[Term], solver: Solver
+    facts: Sequence[Term], opened: Opened, divisors: Sequence[Term], budget: Budget
 ) -> Identity | None:
     """The simplest identity found that refutes some literals. Earlier ones are preferred to later ones."""
     facts = list(dict.fromkeys([*facts, *divisors]))
@@ -44,10 +44,10 @@ def find_identity(
                 break
     singles = [Column(algebra.gap(fact), (fact,), algebra.ring.one, tightened(fact).kind) for fact in facts]
     for columns in _candidates([c for c in singles if c.value or c.sign == ">"], algebra.ring):
-        solver.work_left -= WORK_PER_COLUMN * len(columns)
-        if solver.is_spent:
+        budget.work_left -= WORK_PER_COLUMN * len(columns)
+        if budget.is_spent:
             break
-        if weights := _solve(_pruned(columns), solver):
+        if weights := _solve(_pruned(columns), budget):
             products = [Product(weight, c.facts, as_term(c.times, algebra)) for c, weight in weights]
             return Identity(opened, tuple(divisors), tuple(substitutions), tuple(products))
     return None
@@ -140,21 +140,21 @@ def _pruned(columns: list[Column]) -> list[Column]:
         columns = [column for column in columns if stuck.isdisjoint(column.value)]
 
 
-def _solve(columns: list[Column], solver: Solver) -> list[tuple[Column, Fraction]]:
+def _solve(columns: list[Column], budget: Budget) -> list[tuple[Column, Fraction]]:
     """Weights that make the columns add up to zero, using none that could be left out."""
     # Leaving out columns from the last to the first ends in the same identity whatever Z3 tries first.
-    best, needed = _weights(dict(enumerate(columns)), solver), []
+    best, needed = _weights(dict(enumerate(columns)), budget), []
     while undecided := [place for place in best if place not in needed]:
         last = max(undecided)
         without_it = {place: columns[place] for place in (*range(last), *needed)}
-        if weights := _weights(without_it, solver):
+        if weights := _weights(without_it, budget):
             best = weights
         else:
             needed.append(last)
     return [(columns[place], best[place]) for place in sorted(best)]
 
 
-def _weights(columns: dict[int, Column], solver: Solver) -> dict[int, Fraction]:
+def _weights(columns: dict[int, Column], budget: Budget) -> dict[int, Fraction]:
     """A linear program: weights, by place, with which the columns cancel and the strict ones add up to 1."""
     useful = set(map(id, _pruned(list(columns.values()))))
     columns = {place: column for place, column in columns.items() if id(column) in useful}
@@ -170,6 +170,9 @@ def _weights(columns: dict[int, Column], solver: Solver) -> dict[int, Fraction]:
             rows[monomial].append(f"(* {smtlib.number(coefficient)} w{place})")
     script += [f"(assert (= (+ 0.0 {' '.join(row)}) 0.0))" for row in rows.values()]
     script.append(f"(assert (= (+ 0.0 {' '.join(strict)}) 1.0))")
-    answer = solver.attempt("".join(script), GENERAL, 0, solver.work_left, [f"w{place}" for place in columns])
+    attempt = Attempt("".join(script), GENERAL, 0, FIRST_ALLOWANCE, [f"w{place}" for place in columns])
+    answer = budget.spend_on(attempt)
+    if answer.satisfiable is None:
+        answer = budget.spend_on(attempt._replace(work=budget.work_left))
     found = {int(name[1:]): weight for name, weight in answer.values.items()}
     return {place: weight for place, weight in found.items() if isinstance(weight, Fraction) and weight}

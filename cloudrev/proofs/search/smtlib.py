@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from ..core.certificates import Tree, tree
 from ..core.logic import LITERALS, tightened
-from ..core.normal import Opened
+from ..core.normal import Opened, rewritten
 from ..core.terms import Term
 
+Piece = tuple[str, tuple[Term, ...]]  # some text, and the atoms in it
 _OWNERS: dict[str, Term] = {}
 
 
@@ -41,10 +43,11 @@ class Script(NamedTuple):
 
 
 def translate(formulas: Sequence[Term], opened: Opened, divide: bool = True) -> Script:
-    """With `divide` false, a reciprocal is just another unknown."""
-    pieces = [_translate(formula, opened, divide) for formula in formulas]
-    atoms = dict.fromkeys(atom for _, own_atoms in pieces for atom in own_atoms)
-    return Script(tuple(text for text, _ in pieces), tuple(atoms))
+    """With `divide` false, a reciprocal is just another unknown. Otherwise each formula says what its own are."""
+    pieces = [
+        _with_quotients(formula, opened) if divide else _formula(formula, opened) for formula in formulas
+    ]
+    return Script(tuple(text for text, _ in pieces), _atoms_of(pieces))
 
 
 def step_and_remainder(atom: Term) -> tuple[int, int]:
@@ -71,48 +74,58 @@ def name_of(atom: Term) -> str:
     return name
 
 
+def _atoms_of(pieces: Iterable[Piece]) -> tuple[Term, ...]:
+    return tuple(dict.fromkeys(chain.from_iterable(atoms for _, atoms in pieces)))
+
+
+def _applied(operator: str, pieces: list[Piece]) -> Piece:
+    return f"({operator} {' '.join(text for text, _ in pieces)})", _atoms_of(pieces)
+
+
 @cache
-def _translate(formula: Term, opened: Opened, divide: bool) -> tuple[str, tuple[Term, ...]]:
-    if formula.kind not in LITERALS:
-        script = translate(formula.parts, opened, divide=False)
-        neutral = "true" if formula.kind == "and" else "false"
-        text = f"({formula.kind} {neutral} {' '.join(script.formulas)})"
-        atoms = dict.fromkeys(script.atoms)
-    else:
-        literal, atoms = tightened(formula), {}
-        left, right = (_arithmetic(tree(side, opened), atoms) for side in literal.parts)
-        text = f"({literal.kind} {left} {right})"
-    if not divide:
-        return text, tuple(atoms)
-    quotients, waiting = [], [atom for atom in atoms if is_reciprocal(atom)]
-    for reciprocal in waiting:
-        divisor = _arithmetic(tree(reciprocal.parts[0], opened), atoms)
-        quotients.append(f"(or (= {divisor} 0.0) (= (* {divisor} {name_of(reciprocal)}) 1.0))")
-        waiting += [atom for atom in atoms if is_reciprocal(atom) and atom not in waiting]
-    return (f"(and {text} {' '.join(quotients)})" if quotients else text), tuple(atoms)
+def _with_quotients(formula: Term, opened: Opened) -> Piece:
+    """A formula, and that each reciprocal in it times its divisor is 1, unless the divisor is zero."""
+    pieces, explained = [_formula(formula, opened)], set()
+    for _, atoms in pieces:  # which grows, since a divisor may hold a reciprocal too
+        for atom in atoms:
+            if atom.kind == "power" and atom.label == -1 and atom not in explained:
+                explained.add(atom)
+                divisor, own_atoms = _number(atom.parts[0], opened)
+                pieces.append((f"(or (= {divisor} 0.0) (= (* {divisor} {name_of(atom)}) 1.0))", own_atoms))
+    return _applied("and", pieces) if explained else pieces[0]
 
 
-def is_reciprocal(atom: Term) -> bool:
-    return atom.kind == "power" and atom.label == -1
+@cache
+def _formula(formula: Term, opened: Opened) -> Piece:
+    if formula.kind in LITERALS:
+        literal = tightened(formula)
+        return _applied(literal.kind, [_number(side, opened) for side in literal.parts])
+    if not formula.parts:
+        return ("true" if formula.kind == "and" else "false"), ()
+    return _applied(formula.kind, [_formula(part, opened) for part in formula.parts])
 
 
-def _arithmetic(node: Tree, atoms: dict[Term, None]) -> str:
-    """A tree as text. The atoms that it holds are added to `atoms`."""
+@cache
+def _number(term: Term, opened: Opened) -> Piece:
+    if term.kind in ("+", "*") and len(term.parts) > 1:
+        return _applied(term.kind, [_number(part, opened) for part in term.parts])
+    simpler = rewritten(term, opened)
+    return _arithmetic(tree(term, opened)) if simpler is None else _number(simpler, opened)
+
+
+def _arithmetic(node: Tree) -> Piece:
     match node:
-        case Fraction():
-            return number(node)
         case Term():
-            atoms.setdefault(node)
-            return name_of(node)
+            return name_of(node), (node,)
         case ("/", _, reciprocal):
-            return _arithmetic(reciprocal, atoms)
+            return _arithmetic(reciprocal)
         case ("^", base, exponent):
-            return f"(let ((base {_arithmetic(base, atoms)})) (* 1.0 1.0{' base' * exponent}))"
-    operator, *operands = node
-    neutral = 0 if operator == "+" else 1
-    texts = [
-        _arithmetic(part, atoms) for part in operands if not isinstance(part, Fraction) or part != neutral
-    ]
-    if len(texts) < 2:
-        return texts[0] if texts else f"{neutral}.0"
-    return f"({operator} {' '.join(texts)})"
+            text, atoms = _arithmetic(base)
+            return f"(let ((base {text})) (* 1.0 1.0{' base' * exponent}))", atoms
+        case (operator, *operands):
+            neutral = number(Fraction(0 if operator == "+" else 1))
+            pieces = [piece for piece in map(_arithmetic, operands) if piece[0] != neutral]
+            if len(pieces) > 1:
+                return _applied(operator, pieces)
+            return pieces[0] if pieces else (neutral, ())
+    return number(node), ()
