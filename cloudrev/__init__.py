@@ -1,7 +1,8 @@
 """The toolbox behind the cloudrev notebooks: it checks, solves, reads and draws."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from . import lazy
 
 if TYPE_CHECKING:
     from .exercises import check as check
@@ -35,7 +36,6 @@ if TYPE_CHECKING:
     from .spot import load_dataset as load_dataset
     from .spot import read_history as read_history
 
-# Names load on first use, so that `import cloudrev` does not wait for SymPy, Z3, SciPy or pandas.
 _EXPORTS = {
     "market": ["Menu", "AffineMarket", "DiscreteMarket"],
     "proofs": [
@@ -46,15 +46,4 @@ _EXPORTS = {
     "spot": ["load_dataset", "read_history", "describe", "calibrate", "fit_two_levels"],
     "exercises": ["check", "require_proof"],
 }
-__all__ = [name for names in _EXPORTS.values() for name in names]
-
-
-def __getattr__(name: str) -> Any:
-    for subpackage, names in _EXPORTS.items():
-        if name in names:
-            return getattr(import_module(f".{subpackage}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return __all__
+__all__ = lazy.export_on_first_use(__name__, _EXPORTS)

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy.stats import wasserstein_distance
 
 from ..market import Menu
 from .judging import at_least, beside, exercise, formula, instance, number, require
@@ -49,6 +48,8 @@ def cheap_mostly_but_dear_on_average(answer: Any) -> None:
 
 @exercise("10.1")
 def distance_by_hand(answer: Any) -> None:
+    from scipy.stats import wasserstein_distance
+
     prices, shares = np.array([0.2, 0.4, 3, 6]), [0.5, 0.3, 0.1, 0.1]
     nearest = np.minimum(abs(prices - 0.2), abs(prices - 6)) @ shares
     slips = {

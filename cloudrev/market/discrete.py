@@ -8,7 +8,6 @@ import numpy as np
 
 from .arguments import number, numbers, same_length
 from .cost_curve import Types
-from .discrete_optimum import CLOSED, MOST_TYPES, Search
 from .menu import NO_PURCHASE, SHARE_ROUNDING, TIE, Menu, require_menu
 from .outcome import LONG, Choice, Customer, Outcome, span
 
@@ -108,6 +107,8 @@ class DiscreteMarket:
         Outcome
             Its `bound` is a ceiling on every menu's revenue, and `proved_optimal` says if it is reached.
         """
+        from .discrete_optimum import CLOSED, MOST_TYPES, Search
+
         seconds = math.inf if time_limit is None else number("time_limit", time_limit, positive=True)
         types = Types.paying(np.array(self.v), np.array(self.kappa), np.array(self.weights))
         if types.v.size > MOST_TYPES:

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq
 
 from .menu import TIE
 
@@ -104,6 +103,8 @@ class TypeDistribution:
         return float(candidates[np.argmax(gain >= gain.max() * (1 - TIE))])
 
     def _summit(self, shift: float, left: float, right: float) -> float:
+        from scipy.optimize import brentq
+
         def slope(eta: float) -> float:
             return float(self.survival(eta) - (eta + shift) * self.pdf(eta))
 

@@ -1,25 +1,29 @@
 """Spot price histories: reading them, describing them and calibrating the model to them."""
 
 import sys
+from typing import TYPE_CHECKING
 
-from . import reader
-from .calibration import calibrate, fit_two_levels
-from .datasets import load_dataset
-from .download import DataUnavailable
-from .problems import DataWarning
-from .reader import read_history
-from .statistics import describe, occupancy
+from .. import lazy
 
-__all__ = [
-    "DataUnavailable",
-    "DataWarning",
-    "calibrate",
-    "describe",
-    "fit_two_levels",
-    "load_dataset",
-    "occupancy",
-    "read_history",
-]
+if TYPE_CHECKING:
+    from .calibration import calibrate as calibrate
+    from .calibration import fit_two_levels as fit_two_levels
+    from .datasets import load_dataset as load_dataset
+    from .download import DataUnavailable as DataUnavailable
+    from .problems import DataWarning as DataWarning
+    from .reader import read_history as read_history
+    from .statistics import describe as describe
+    from .statistics import occupancy as occupancy
+
+_EXPORTS = {
+    "calibration": ["calibrate", "fit_two_levels"],
+    "datasets": ["load_dataset"],
+    "download": ["DataUnavailable"],
+    "problems": ["DataWarning"],
+    "reader": ["read_history"],
+    "statistics": ["describe", "occupancy"],
+}
+__all__ = lazy.export_on_first_use(__name__, _EXPORTS)
 
 # These modules are no part of the public interface, but a program may import them by their released names.
 _MOVED = {
@@ -32,5 +36,6 @@ _MOVED = {
     "times": "step4_times",
     "price_lists": "step5_on_demand",
 }
-for _old, _new in _MOVED.items():
-    globals()[_old] = sys.modules[f"{__name__}.{_old}"] = getattr(reader, _new)
+sys.meta_path.append(
+    lazy.MovedModules({f"{__name__}.{old}": f"{__name__}.reader.{new}" for old, new in _MOVED.items()})
+)

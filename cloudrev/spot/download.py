@@ -10,13 +10,12 @@ import time
 from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import platformdirs
-import requests
-from tqdm import tqdm
-from urllib3.exceptions import InvalidHeader
-from urllib3.util import Retry
+
+if TYPE_CHECKING:
+    from requests import Response
 
 MANIFEST = Path(__file__).with_name("datasets.tsv")
 PATIENCE_SECONDS = 6.0
@@ -69,6 +68,8 @@ def fetch(dataset: str) -> list[Path]:
 
 
 def _download(dataset: str, files: list[Pinned]) -> None:
+    from tqdm import tqdm
+
     bar: Any = None
     waiting_left = WAIT_SECONDS
 
@@ -119,24 +120,29 @@ def _download(dataset: str, files: list[Pinned]) -> None:
             bar.close()
 
 
-def _is_busy(response: requests.Response) -> bool:
+def _is_busy(response: "Response") -> bool:
     return response.status_code in BUSY or response.status_code == 403 and "Retry-After" in response.headers
 
 
-def _asked_to_wait(response: requests.Response) -> float:
+def _asked_to_wait(response: "Response") -> float:
+    from urllib3.exceptions import InvalidHeader
+    from urllib3.util import Retry
+
     try:
         return Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
     except InvalidHeader:
         return 0
 
 
-def _open(url: str) -> requests.Response:
+def _open(url: str) -> "Response":
     """Start a download, or give up in time.
 
     The timeout of requests does not cover looking up the name, and starts afresh for each of the host's
     addresses. Behind a firewall that drops packets this adds up to a minute, hence the thread.
     """
-    answer: Future[requests.Response] = Future()
+    import requests
+
+    answer: Future[Response] = Future()
 
     def ask() -> None:
         try:
@@ -150,6 +156,8 @@ def _open(url: str) -> requests.Response:
 
 def _cause(error: OSError) -> str:
     """What went wrong, and what to do."""
+    import requests
+
     if isinstance(error, requests.HTTPError) and error.response is not None:
         status = error.response.status_code
         if _is_busy(error.response) and status < 500:

@@ -1,34 +1,40 @@
 """The chapters' figures and explorers. Each figure is a matplotlib `Figure`."""
 
-from .affine import menu_explorer, segments
-from .bids import bid_explorer, price_path
-from .capacity import capacity_explorer
-from .ceiling import ceiling
-from .charts import bars, curves, histograms, scatter
-from .damage import damage_explorer
-from .discrete import menu_curve, types_explorer
-from .fit import fit_explorer, two_level_fit
-from .prices import price_bands, traces
-from .sources import course_prices, source
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "bars",
-    "bid_explorer",
-    "capacity_explorer",
-    "ceiling",
-    "course_prices",
-    "curves",
-    "damage_explorer",
-    "fit_explorer",
-    "histograms",
-    "menu_curve",
-    "menu_explorer",
-    "price_bands",
-    "price_path",
-    "scatter",
-    "segments",
-    "source",
-    "traces",
-    "two_level_fit",
-    "types_explorer",
-]
+from .. import lazy
+
+if TYPE_CHECKING:
+    from .affine import menu_explorer as menu_explorer
+    from .affine import segments as segments
+    from .bids import bid_explorer as bid_explorer
+    from .bids import price_path as price_path
+    from .capacity import capacity_explorer as capacity_explorer
+    from .ceiling import ceiling as ceiling
+    from .charts import bars as bars
+    from .charts import curves as curves
+    from .charts import histograms as histograms
+    from .charts import scatter as scatter
+    from .damage import damage_explorer as damage_explorer
+    from .discrete import menu_curve as menu_curve
+    from .discrete import types_explorer as types_explorer
+    from .fit import fit_explorer as fit_explorer
+    from .fit import two_level_fit as two_level_fit
+    from .prices import price_bands as price_bands
+    from .prices import traces as traces
+    from .sources import course_prices as course_prices
+    from .sources import source as source
+
+_EXPORTS = {
+    "affine": ["menu_explorer", "segments"],
+    "bids": ["bid_explorer", "price_path"],
+    "capacity": ["capacity_explorer"],
+    "ceiling": ["ceiling"],
+    "charts": ["bars", "curves", "histograms", "scatter"],
+    "damage": ["damage_explorer"],
+    "discrete": ["menu_curve", "types_explorer"],
+    "fit": ["fit_explorer", "two_level_fit"],
+    "prices": ["price_bands", "traces"],
+    "sources": ["course_prices", "source"],
+}
+__all__ = lazy.export_on_first_use(__name__, _EXPORTS)

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from scipy import stats
 
 from ..market import AffineMarket, Menu
 from ..market.outcome import Outcome
 from .charts import add_marks
-from .explorer import Explorer, slider
 from .labels import bid_label, label_lines
 from .style import COLOURS, INK, LABELS, Picture, picture, styled
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
 
 
 def utility_panel(
@@ -107,7 +109,7 @@ def segments(market: AffineMarket, menu: Menu, marks: Mapping[str, float] | None
     return figure
 
 
-def menu_explorer() -> Explorer:
+def menu_explorer() -> "Explorer":
     """How close can you get to the best menu?
 
     Returns
@@ -115,6 +117,10 @@ def menu_explorer() -> Explorer:
     Explorer
         Its controls are `p_G`, `p_L` and `pi`.
     """
+    from scipy import stats
+
+    from .explorer import Explorer, slider
+
     market = AffineMarket(A=0.5, B=3, types=stats.uniform(0, 1))
     best = market.optimum().revenue
 

@@ -1,13 +1,16 @@
 """A bid against a moving spot price."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ..market import Menu
-from .explorer import Explorer, slider
 from .style import COLOURS, INK, Picture, picture, styled
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
 
 HOURS = 100
 
@@ -69,7 +72,7 @@ def price_path(menu: Menu, bid: float) -> Picture:
     return figure
 
 
-def bid_explorer() -> Explorer:
+def bid_explorer() -> "Explorer":
     """What should a customer bid?
 
     Returns
@@ -77,6 +80,8 @@ def bid_explorer() -> Explorer:
     Explorer
         Its controls are `bid`, `v` and `kappa`.
     """
+    from .explorer import Explorer, slider
+
     menu, top = Menu(p_G=4, prices=[12, 6, 2], shares=[0.1, 0.3, 0.6]), 16
     edges = np.array([0, *sorted(menu.prices), top])
 

@@ -1,7 +1,7 @@
 """A menu as a concave curve, the cost of an hour against w = v + κ, with each discrete type as a point."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,9 +10,11 @@ from ..market.distribution import Array
 from ..market.menu import NO_PURCHASE, TIE, Option
 from ..market.outcome import Outcome
 from .affine import service_legend
-from .explorer import Explorer, slider
 from .labels import bid_label, label_lines, label_places
 from .style import COLOURS, INK, Picture, picture, styled
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
 
 
 def _drawn_options(menu: Menu) -> list[Option]:
@@ -124,7 +126,7 @@ def menu_curve(market: DiscreteMarket, menu: Menu, marks: Mapping[str, float] | 
     return figure
 
 
-def types_explorer(exponent: float = 0.5) -> Explorer:
+def types_explorer(exponent: float = 0.5) -> "Explorer":
     """How many price levels does the best menu have, when v grows as a power of κ?
 
     Parameters
@@ -137,6 +139,8 @@ def types_explorer(exponent: float = 0.5) -> Explorer:
     Explorer
         Its controls are `exponent` and `crowd`.
     """
+    from .explorer import Explorer, slider
+
     kappa = np.array([8, 4, 2, 1])
 
     def scene() -> tuple[Picture, Callable[..., str]]:

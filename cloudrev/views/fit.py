@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from scipy.stats import wasserstein_distance
 
 from ..spot import calibrate, fit_two_levels, occupancy
 from ..spot.calibration import TwoLevelFit, implied_market
-from .explorer import Explorer, dropdown, slider
 from .sources import product_name, source
 from .style import COLOURS, GREEN, INK, PURPLE, Picture, picture, styled
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
 
 Levels = tuple[float, float, float]  # p_L, p_H, pi
 
@@ -70,7 +72,7 @@ def two_level_fit(trace: pd.DataFrame) -> Picture:
     return figure
 
 
-def fit_explorer(history: pd.DataFrame) -> Explorer:
+def fit_explorer(history: pd.DataFrame) -> "Explorer":
     """How near can two price levels get to a real product, and what market do they imply?
 
     Parameters
@@ -83,6 +85,10 @@ def fit_explorer(history: pd.DataFrame) -> Explorer:
     Explorer
         Its controls are `product`, `pi`, `p_L` and `p_H`.
     """
+    from scipy.stats import wasserstein_distance
+
+    from .explorer import Explorer, dropdown, slider
+
     table = calibrate(history).dropna(subset="p_L").query("note != 'single record'")
     if table.empty:
         raise ValueError("history must hold a product with an on-demand price and more than one record")

@@ -172,7 +172,7 @@ def test_a_name_lookup_that_hangs_is_given_up_on(pin, server, monkeypatch):
     pin(server.server_port)
     monkeypatch.setattr(download, "PATIENCE_SECONDS", 0.1)
     released, answered = threading.Event(), threading.Event()
-    monkeypatch.setattr(download.requests, "get", lambda *args, **options: released.wait(5) or answered.set())
+    monkeypatch.setattr("requests.get", lambda *args, **options: released.wait(5) or answered.set())
     with pytest.raises(DataUnavailable, match="could not be reached"):
         cr.load_dataset("aws-2015")
     assert not answered.is_set()

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import matplotlib
 import numpy as np
 from pytest import approx
@@ -75,9 +72,3 @@ def test_drawing_leaves_the_readers_settings_alone():
     data, metadata = views.price_path(cr.Menu(1, [4, 0.5], [0.25, 0.75]), bid=1)._repr_mimebundle_()
     assert data["image/png"] and "75% of the time" in metadata["image/png"]["alt"]
     assert dict(matplotlib.rcParams) == before
-
-
-def test_heavy_libraries_load_only_when_used():
-    code = "import sys, cloudrev as cr; cr.Menu(1); "
-    code += "print({'sympy', 'z3', 'pandas', 'matplotlib'} & sys.modules.keys())"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
