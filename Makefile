@@ -69,7 +69,8 @@ new-venv:
 .PRECIOUS: .venv/.has-%
 .venv/.has-%: requirements.txt pyproject.toml $(NEW_VENV)
 	@echo "Installing cloudrev[$*] into .venv. The first time takes a few minutes."
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@# Where the newest Z3 has no wheel, pip would compile it in silence. An older wheel serves as well.
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary --editable ".[$*]"
 	@# An editable install leaves out the package's settings for Jupyter.
 	@mkdir -p .venv/etc && cp -R jupyter .venv/etc/
 	@touch $@

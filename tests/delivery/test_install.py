@@ -21,7 +21,7 @@ def wheel(shell, repository):
 
 def check_installed_kit(shell, page, repository, requirement):
     shell.activate_new_environment()
-    shell.run("pip", "install", requirement)
+    shell.run("pip", "install", "--prefer-binary", requirement)
 
     (shell.folder / "prices.csv").write_text(PRICES)
     report = shell.run("cloudrev", "calibrate", "prices.csv", "--on-demand", "0.1", "--format", "json")
