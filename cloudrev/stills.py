@@ -27,7 +27,12 @@ def _with_stills(model: dict[str, Any], **_: Any) -> dict[str, Any]:
 
 
 def _load_jupyter_server_extension(server: Any) -> None:
-    contents = server.contents_manager
+    """Too early to act: an extension that loads later, such as Jupytext, may replace the contents manager."""
+
+
+async def _start_jupyter_server_extension(server: Any) -> None:
+    """The server calls this once every extension has loaded."""
+    contents = server.web_app.settings["contents_manager"]
     contents.register_pre_save_hook(_with_stills)
     # A chapter may have been saved by another program, and there is no hook for opening one.
     get = contents.get
