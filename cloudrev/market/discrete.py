@@ -94,13 +94,16 @@ class DiscreteMarket:
     def optimum(self, *, time_limit: float | None = None) -> Outcome:
         """The outcome of the best menu, which has no spot service unless that earns strictly more.
 
-        The search is exact, so beyond a hundred types it can be long. It shows its progress after three
-        seconds, and Interrupt stops it. A market with over 5,000 distinct types is refused.
+        The search is exact, so beyond a hundred types it can be long. With over 50 types it shows its
+        progress after three seconds, and Interrupt stops it. A market with over 5,000 distinct types is
+        refused.
 
         Parameters
         ----------
         time_limit
             Stop after this many seconds, with the best menu so far. That is never worse than one price.
+            A quick first pass always finishes, so even a slow machine finds a good menu. With a limit of
+            three seconds or less, no progress is shown.
 
         Returns
         -------

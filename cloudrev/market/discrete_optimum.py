@@ -4,6 +4,7 @@ import contextlib
 import math
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,7 +21,9 @@ NEEDS_START = 25  # With fewer types, the exact search is quick without a good m
 # Before the exact search of a large market: from this many types, how fine a ceiling to work out, and how
 # many of the types to reconsider.
 ROUNDS = [(150, 40, 20), (300, 70, 40), (600, 100, 80)]
-QUIET_SECONDS = 3
+# A search shows its progress after this long. One with a limit as short, or with few types, never does, so
+# that what a chapter prints does not depend on the machine.
+QUIET_SECONDS, QUIET_TYPES = 3, 50
 
 
 class OutOfTime(Exception):
@@ -34,6 +37,7 @@ class Search:
         self.revenue = self.curve.revenue(types)
         self._ceiling = _theorys_ceiling(types)
         self._program: Program | None = None
+        self._quiet = time_limit <= QUIET_SECONDS or types.v.size <= QUIET_TYPES
         self._seconds_shown = 0
 
     @property
@@ -50,7 +54,7 @@ class Search:
             # The solver's last buyers still need their menu.
             self.time_limit += 0.5
             with contextlib.suppress(OutOfTime):
-                self._serve(self._program.buyers if self._program else None)
+                self._serve(self._program.buyers if self._program else None, self._check_clock)
         finally:
             if self._seconds_shown:
                 self._show("The search ended.", end="\n")
@@ -60,7 +64,9 @@ class Search:
         if self._ceiling <= self.revenue * (1 + 1e-12):
             return
         if size >= NEEDS_START:
-            self._serve(self.types.only(grid_walk.likely_buyers(self.types, self._check_clock)))
+            # The first pass ignores the time limit, so that every machine finds at least this menu.
+            buys = grid_walk.likely_buyers(self.types, self._show_progress)
+            self._serve(self.types.only(buys), self._show_progress)
         for least, fineness, count in ROUNDS:
             if size >= least:
                 self._ceiling = min(self._ceiling, grid_walk.ceiling(self.types, self._check_clock, fineness))
@@ -80,12 +86,12 @@ class Search:
         among = open | buys
         self._program = Program(self.types.only(among), open[among])
         self._program.search(buys[among], self._check_clock, **options)
-        self._serve(self._program.buyers)
+        self._serve(self._program.buyers, self._check_clock)
 
-    def _serve(self, buyers: Types | None) -> None:
+    def _serve(self, buyers: Types | None, check_clock: Callable[[], None]) -> None:
         """Take the best menu for these buyers if it earns more, and likewise for whoever then buys too."""
         while buyers is not None and buyers.v.size:
-            curve = Program(buyers, np.zeros(buyers.v.size, bool)).curve(self._check_clock)
+            curve = Program(buyers, np.zeros(buyers.v.size, bool)).curve(check_clock)
             if curve is None or (revenue := curve.revenue(self.types)) <= self.revenue:
                 return
             self.curve, self.revenue = curve, revenue
@@ -93,13 +99,17 @@ class Search:
             buyers = self.types.only(buys) if buys.sum() > buyers.v.size else None
 
     def _check_clock(self) -> None:
-        seconds = time.monotonic() - self.began
-        if seconds >= self.time_limit:
+        if time.monotonic() - self.began >= self.time_limit:
             raise OutOfTime
-        if seconds >= max(QUIET_SECONDS, self._seconds_shown + 1):
-            self._seconds_shown = int(seconds)
-            unlimited = self.time_limit == math.inf
-            self._show("To settle for less than a proof, pass time_limit=seconds." * unlimited)
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        seconds = time.monotonic() - self.began
+        if self._quiet or seconds < max(QUIET_SECONDS, self._seconds_shown + 1):
+            return
+        self._seconds_shown = int(seconds)
+        unlimited = self.time_limit == math.inf
+        self._show("To settle for less than a proof, pass time_limit=seconds." if unlimited else "")
 
     def _show(self, remark: str, end: str = "") -> None:
         revenue = max(self.revenue, self._program.revenue if self._program else 0)

@@ -1,9 +1,12 @@
 """The search for a discrete optimum: its ceilings, its limits, and how a long result is shown."""
 
+import itertools
 import signal
 import subprocess
 import sys
 from pathlib import Path
+from textwrap import dedent
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -77,6 +80,26 @@ def test_a_search_cut_short_gives_a_real_menu_and_says_that_it_is_not_proved(sec
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.fixture
+def slow_machine(monkeypatch):
+    """A minute passes whenever the search looks at the clock."""
+    minutes = itertools.count(step=60)
+    monkeypatch.setattr(discrete_optimum, "time", SimpleNamespace(monotonic=lambda: next(minutes)))
+
+
+def test_a_slow_machine_finds_a_good_menu_within_a_short_limit_and_says_nothing(slow_machine, capfd):
+    market = cloud("curve", 60, 0)
+    hurried = market.optimum(time_limit=2)
+    assert capfd.readouterr() == ("", "")
+    assert hurried.revenue > 0.99 * market.optimum().revenue > market.guaranteed_only().revenue
+
+
+@pytest.mark.parametrize(("size", "shows_progress"), [(50, False), (51, True)])
+def test_a_small_market_is_solved_in_silence_however_long_it_takes(size, shows_progress, slow_machine, capfd):
+    assert cloud("square", size, 0).optimum().proved_optimal
+    assert ("The search ended" in capfd.readouterr().err) == shows_progress
+
+
 def test_a_large_market_in_model_3_is_settled_by_the_theory():
     kappa = np.linspace(1, 2, 5000)
     best = cr.DiscreteMarket(kappa**2, kappa).optimum()
@@ -85,13 +108,21 @@ def test_a_large_market_in_model_3_is_settled_by_the_theory():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send the signal")
 def test_a_long_search_shows_progress_and_stops_on_interrupt():
-    code = "from oracles import cloud; cloud('curve', 290, 0).optimum()"
-    code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); " + code
+    # No machine finishes this search. With no rounds before it, the signal comes while HiGHS is at work.
+    code = dedent("""
+        import signal
+        from oracles import cloud
+        from cloudrev.market import discrete_optimum
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        discrete_optimum.ROUNDS, discrete_optimum.QUIET_SECONDS = [], 0
+        cloud("curve", 1000, 0).optimum()
+    """)
     with subprocess.Popen([sys.executable, "-c", code], cwd=TESTS, stderr=subprocess.PIPE, text=True) as run:
         try:
             progress = run.stderr.readline() + run.stderr.readline()
             run.send_signal(signal.SIGINT)
-            rest = run.communicate(timeout=60)[1]
+            rest = run.communicate(timeout=600)[1]
         finally:
             run.kill()
     assert all(words in progress for words in ("best revenue", "proved ceiling", "time_limit"))
