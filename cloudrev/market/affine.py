@@ -67,8 +67,9 @@ class AffineMarket:
         require_menu(menu)
         lines, starts = self._best_lines(menu)
         edges = np.array([*starts, self._types.high])
-        masses = np.maximum(-np.diff(self._types.survival(edges)), 0.0)
-        excesses = self._types.excess(edges)
+        tails = self._types.survival(edges)
+        masses = np.maximum(-np.diff(tails), 0.0)
+        excesses = self._types.excess(edges, tails)
         choices = []
         for i, (option, intercept, slope) in enumerate(lines):
             who, mass = Interval(float(edges[i]), float(edges[i + 1])), float(masses[i])

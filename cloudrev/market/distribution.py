@@ -18,6 +18,7 @@ Array = NDArray[np.float64]
 
 # Many distributions compute F̄ as 1 - F, which is mostly rounding error below this.
 NOISE_FLOOR = 1e-11
+SIMPSON_POINTS = np.linspace(0, 1, 5)
 
 
 class TypeDistribution:
@@ -43,7 +44,8 @@ class TypeDistribution:
 
     def survival(self, eta: ArrayLike) -> Array:
         with np.errstate(all="ignore"):
-            return np.clip(np.nan_to_num(self._sf(eta)), 0.0, 1.0)
+            # fmax also turns NaN into 0, and is much quicker than nan_to_num.
+            return np.minimum(np.fmax(self._sf(eta), 0.0), 1.0)
 
     @cached_property
     def _knots(self) -> tuple[Array, Array]:
@@ -129,17 +131,17 @@ class TypeDistribution:
             eta, tail = self._split(eta, tail, crowded, parts=4)
         return eta
 
-    def excess(self, edges: Array) -> Array:
-        """For each interval between `edges`, the integral of (η - its left edge)·f(η)."""
+    def excess(self, edges: Array, edge_tails: Array) -> Array:
+        """For each interval between `edges`, the integral of (η - its left edge)·f(η), given F̄ at each."""
         knots, tail = self._knots
-        eta = np.unique(np.r_[knots, edges[np.isfinite(edges)]])
+        eta = np.union1d(knots, edges[np.isfinite(edges)])
         left, right = eta[:-1], eta[1:]
         area = np.zeros(edges.size - 1)
         tolerance = 1e-13 * np.sum(np.diff(knots) * tail[1:])
         # Adaptive Simpson for the area under F̄, on all cells at once.
         for depth in range(60):
             width = right - left
-            y = self.survival(left[:, None] + width[:, None] * np.linspace(0, 1, 5))
+            y = self.survival(left[:, None] + width[:, None] * SIMPSON_POINTS)
             fine, coarse = width * (y @ [1, 4, 2, 4, 1]) / 12, width * (y @ [1, 0, 4, 0, 1]) / 6
             done = (abs(fine - coarse) <= 1e3 * tolerance) | (left.size > 20_000) | (depth == 59)
             interval = np.searchsorted(edges[:-1], left[done], side="right") - 1
@@ -152,5 +154,5 @@ class TypeDistribution:
             # Past the last knot F̄ is continued as a power law, whose area may be infinite.
             power = math.log2(tail[-2] / tail[-1])
             area[-1] += eta[-1] * self.survival(eta[-1]) / (power - 1) if power > 1.001 else math.inf
-        area[:-1] -= np.diff(edges[:-1]) * self.survival(edges[1:-1])
+        area[:-1] -= np.diff(edges[:-1]) * edge_tails[1:-1]
         return np.maximum(area, 0.0)
