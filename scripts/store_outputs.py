@@ -18,7 +18,10 @@ METADATA = {
 def store_outputs(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, record_timing=False, store_widget_state=False, resources=resources).execute()
+    # Coalescing keeps only the last state of a line that shows progress.
+    NotebookClient(
+        notebook, record_timing=False, store_widget_state=False, coalesce_streams=True, resources=resources
+    ).execute()
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         if output.get("name") == "stderr":
             sys.exit(f"{path.name} is not stored, because it wrote to standard error:\n{output.text}")
