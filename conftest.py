@@ -9,6 +9,8 @@ import pytest
 # An environment variable carries the answer from the main process to pytest-xdist's workers.
 MISSING = "CLOUDREV_TEST_MISSING_DATA"
 NOTEBOOKS = Path(__file__).parent / "notebooks"
+# nbval gives a kernel 60 s to start, and output 5 s to arrive. Only a hang should fail, not a busy machine.
+HANG_SECONDS = 2000
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -21,6 +23,7 @@ def uses_prices(notebook: Path) -> bool:
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    config.option.nbval_kernel_startup_timeout = HANG_SECONDS
     if config.getoption("nbval") and not hasattr(config, "workerinput"):
         from cloudrev.spot import DataUnavailable
         from cloudrev.spot.datasets import CREDITS
@@ -36,9 +39,10 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
-    if os.environ.get(MISSING):
-        for item in items:
-            if item.path.suffix == ".ipynb" and uses_prices(item.path):
+    for item in items:
+        if item.path.suffix == ".ipynb":
+            item.output_timeout = HANG_SECONDS
+            if os.environ.get(MISSING) and uses_prices(item.path):
                 item.options["check"] = False
 
 

@@ -1,4 +1,12 @@
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
-settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=60)
+# The deadline and `too_slow` would fail a test for the machine's speed. A test may use one folder throughout.
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+    database=None,
+    max_examples=60,
+)
 settings.load_profile("quick")

@@ -22,6 +22,8 @@ SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
 }
+# Every wait is for a condition. This limit is there to end a hang, and a slow machine stays well inside it.
+HANG_SECONDS = 600
 PANEL = "jupyterapp.shell.currentWidget"
 KERNEL = f"{PANEL}?.sessionContext?.session?.kernel"
 
@@ -48,16 +50,16 @@ def jupyterlab(folder):
             server = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
         try:
             chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-            browser = playwright.chromium.launch(executable_path=chromium)
+            browser = playwright.chromium.launch(executable_path=chromium, timeout=1000 * HANG_SECONDS)
             yield Lab(browser, _address(home, server), token)
             browser.close()
         finally:
             server.terminate()
-            server.wait(60)
+            server.wait(HANG_SECONDS)
 
 
 def _address(home, server):
-    for _ in range(600):
+    for _ in range(10 * HANG_SECONDS):
         if server.poll() is not None:
             break
         # The page that opens the browser is written last, once the server is listening.
@@ -75,7 +77,7 @@ class Lab:
     def notebook(self, name, height=800):
         """Open a notebook on a 1,280-pixel screen, and yield the page once its kernel is ready."""
         page = self.browser.new_page(viewport={"width": 1280, "height": height})
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(1000 * HANG_SECONDS)
         page.goto(f"{self.address}lab/workspaces/{secrets.token_hex(4)}/tree/{name}?token={self.token}")
         page.wait_for_function(f"window.jupyterapp && {KERNEL}?.status === 'idle'")
         page.wait_for_selector("#jupyterlab-splash", state="detached")
@@ -97,6 +99,15 @@ def settle(page):
         page.wait_for_timeout(100)
         page.evaluate(f"{KERNEL}.requestExecute({{code: '', silent: true}}).done.then(() => 0)")
     page.wait_for_timeout(100)
+
+
+def settle_until(page, condition):
+    """A slow browser may still be drawing after the kernel has answered."""
+    deadline = time.monotonic() + HANG_SECONDS
+    settle(page)
+    while not condition():
+        assert time.monotonic() < deadline, "the page never showed what was expected"
+        settle(page)
 
 
 def expect_a_still(page):

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from browser.jupyterlab_driver import expect_a_still, jupyterlab, run_all, settle
+from browser.jupyterlab_driver import HANG_SECONDS, expect_a_still, jupyterlab, run_all, settle, settle_until
 from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
 
@@ -17,7 +17,7 @@ KERNEL = {"name": "python3", "display_name": "Python 3"}
 ERRORS = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error'], mjx-merror"
 PIXELS = "image => fetch(image.src).then(r => r.arrayBuffer()).then(b => new Uint8Array(b).join())"
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=1000 * HANG_SECONDS)
 
 
 @pytest.fixture(scope="module")
@@ -48,12 +48,17 @@ def test_every_control_changes_the_picture(lab, chapter):
         assert box["x"] + box["width"] <= 1280
 
         def shown():
-            settle(page)
             return image.evaluate(PIXELS), sentence.inner_text()
+
+        def expect_the_opening():
+            settle_until(page, lambda: shown() == opening)
+
+        def expect_another_picture():
+            settle_until(page, lambda: shown()[0] != opening[0])
 
         def reset():
             explorer.get_by_role("button", name="Reset").click()
-            assert shown() == opening
+            expect_the_opening()
 
         sliders = explorer.locator(".noUi-handle").all()
         assert len(sliders) >= 2
@@ -61,24 +66,25 @@ def test_every_control_changes_the_picture(lab, chapter):
             # Many quick presses, then back again: the last position must win.
             for key in ["ArrowRight", "ArrowRight", "ArrowLeft", "ArrowLeft"] * 2:
                 slider.press(key)
-            assert shown() == opening
+            expect_the_opening()
             for _ in range(4):
                 slider.press("ArrowRight")
-            assert shown()[0] != opening[0]
+            expect_another_picture()
             reset()
         for menu in explorer.locator("select").all():
             menu.select_option(index=menu.evaluate("menu => menu.selectedIndex") + 1)
-            assert shown()[0] != opening[0]
+            expect_another_picture()
             reset()
         if chapter.startswith("05"):
             play = explorer.locator(".widget-play button").first
             play.click()
             expect(sentence).to_contain_text("the peak")
             page.wait_for_timeout(1000)
+            settle(page)
             assert shown()[1].startswith("At 75% availability")
             play.click()
             expect(sentence).to_contain_text("At 30% availability")
-            assert shown()[0] != opening[0]
+            expect_another_picture()
             reset()
 
         assert image.bounding_box()["height"] == box["height"]

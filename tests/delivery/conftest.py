@@ -13,6 +13,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from browser.jupyterlab_driver import HANG_SECONDS
 from classroom import FIRST, ROOT, Classroom
 from playwright.sync_api import sync_playwright
 
@@ -37,7 +38,7 @@ class Shell:
 
     def run(self, *command, cwd=None, succeeds=True, **env):
         result = subprocess.run(
-            command, cwd=cwd or self.folder, env=self.env | env, capture_output=True, text=True, timeout=1200
+            command, cwd=cwd or self.folder, env=self.env | env, capture_output=True, text=True, timeout=3600
         )
         assert (result.returncode == 0) == succeeds, result.stdout + result.stderr
         return result.stdout + result.stderr
@@ -58,7 +59,7 @@ class Shell:
                 command, cwd=cwd or self.folder, env=self.env, stdout=output, stderr=output, process_group=0
             )
         try:
-            deadline = time.monotonic() + 180
+            deadline = time.monotonic() + HANG_SECONDS
             while "To access the server" not in log.read_text():
                 assert server.poll() is None and time.monotonic() < deadline, log.read_text()
                 time.sleep(0.2)
@@ -109,7 +110,7 @@ def browser():
 def page(browser):
     """A page whose requests to other machines are aborted, and listed in `page.outside`."""
     page = browser.new_page(viewport={"width": 1280, "height": 900})
-    page.set_default_timeout(90_000)
+    page.set_default_timeout(1000 * HANG_SECONDS)
     page.outside = []
 
     def refuse(route):

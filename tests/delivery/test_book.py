@@ -12,6 +12,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from browser.jupyterlab_driver import HANG_SECONDS
 
 from cloudrev import views
 
@@ -90,7 +91,7 @@ def test_on_a_phone_each_page_fits_and_a_wide_formula_says_that_it_scrolls(book,
     page.goto((book / source.with_suffix(".html")).as_uri())
     page.evaluate("() => window.MathJax?.startup.promise")
     page.locator("article details").evaluate_all("all => all.forEach(each => each.open = true)")
-    page.wait_for_function(f"{FITS} && ({CUT_OFF})().length === 0", timeout=20_000)
+    page.wait_for_function(f"{FITS} && ({CUT_OFF})().length === 0")
 
 
 def test_the_site_is_under_20_megabytes(book):
@@ -122,6 +123,7 @@ def test_each_explorer_moves_by_keyboard_from_the_disk(book, page, source):
 
 def test_play_pauses_at_the_peak_and_the_slider_follows_a_finger(book, browser):
     page = browser.new_page(viewport={"width": 390, "height": 800}, has_touch=True, offline=True)
+    page.set_default_timeout(1000 * HANG_SECONDS)
     page.goto((book / "notebooks" / "05_damaged_goods.html").as_uri())
     sentence, play = page.locator(".explorer [role=status]"), page.get_by_role("button", name="Play")
     for availability in (0.75, 0.3):

@@ -5,7 +5,7 @@ import pickle
 
 import pyarrow as pa
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from spot_histories import page, record, write
 
@@ -188,7 +188,7 @@ def test_nesting_limit(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::cloudrev.spot.DataWarning")
-@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=150)
 @given(
     st.sampled_from(
         [GOOD + "25/03/2015 10:00,$2\n", TAGGED * 2, LINE * 2, "2015-03-01;0,5\n2015-03-02;1,5\n"]

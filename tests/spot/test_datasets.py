@@ -20,6 +20,7 @@ import cloudrev as cr
 from cloudrev.spot import DataUnavailable, DataWarning, download
 from cloudrev.spot.datasets import CREDITS
 
+HANG_SECONDS = 600
 LABELS = {"OS": "Linux", "region": "us-east-1", "AZ": "a", "type": "m3.medium"}
 TRACE = pickle.dumps(
     (LABELS, [("2015-03-01 00:00:00+00:00", 0.25), ("2015-03-02 00:00:00+00:00", 2.0)], "0.5"), 0
@@ -29,6 +30,8 @@ TRACE = pickle.dumps(
 @pytest.fixture
 def pin(tmp_path, monkeypatch):
     """Makes aws-2015 a single file, pinned to a loopback port, and returns its place in an empty cache."""
+    # On a busy machine, even a server that answers can take longer than a user is asked to wait.
+    monkeypatch.setattr(download, "PATIENCE_SECONDS", HANG_SECONDS)
 
     def pin(port, content=TRACE):
         row = f"aws-2015/a.pickle\t{len(content)}\t{hashlib.sha256(content).hexdigest()}\thttp://127.0.0.1:{port}/a"
@@ -102,16 +105,18 @@ def waits(monkeypatch):
     return waits
 
 
-def test_a_busy_server_is_asked_again_after_as_long_as_it_says(pin, server, waits):
+def test_a_busy_server_is_asked_again_after_as_long_as_it_says(pin, server, waits, monkeypatch):
     pin(server.server_port)
-    in_a_minute = formatdate(time.time() + 60, usegmt=True)
+    now = 1_700_000_000
+    monkeypatch.setattr(time, "time", lambda: now)
+    in_a_minute = formatdate(now + 60, usegmt=True)
     server.first = [
         (429, {"Retry-After": "7"}),
         (503, {"Retry-After": "soon"}),
         (403, {"Retry-After": in_a_minute}),
     ]
     assert len(cr.load_dataset("aws-2015")) == 2
-    assert 7 < waits[0] <= 8 and 1 <= waits[1] <= 2 and 50 < waits[2] <= 64 and server.requests == 4
+    assert 7 < waits[0] <= 8 and 1 <= waits[1] <= 2 and 62 <= waits[2] <= 64 and server.requests == 4
 
 
 @pytest.mark.parametrize(("first", "tries"), [([], range(6, 9)), ([(429, {"Retry-After": "3600"})], [1])])
@@ -172,7 +177,7 @@ def test_a_name_lookup_that_hangs_is_given_up_on(pin, server, monkeypatch):
     pin(server.server_port)
     monkeypatch.setattr(download, "PATIENCE_SECONDS", 0.1)
     released, answered = threading.Event(), threading.Event()
-    monkeypatch.setattr("requests.get", lambda *args, **options: released.wait(5) or answered.set())
+    monkeypatch.setattr("requests.get", lambda url, **options: released.wait(HANG_SECONDS) or answered.set())
     with pytest.raises(DataUnavailable, match="could not be reached"):
         cr.load_dataset("aws-2015")
     assert not answered.is_set()

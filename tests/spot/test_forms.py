@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta, timezone
 import pandas as pd
 import pyarrow as pa
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from spot_histories import page, record, write
 
@@ -164,7 +164,7 @@ def test_spellings_of_time(tmp_path, spelling, header):
     assert rows_in(write(tmp_path, header + lines("{t}\t{z}\t{k}\t{o}\t{p}", time=spell))) == ROWS
 
 
-@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=60)
 @given(
     st.datetimes(datetime(2010, 1, 1), datetime(2016, 12, 31)),
     st.lists(st.integers(0, 7200 * 10**6), min_size=1, max_size=6, unique=True),
@@ -246,7 +246,7 @@ def test_a_late_row_settles_the_date_order_for_the_whole_file(tmp_path, monkeypa
     assert times.tolist() == list(pd.date_range("2015-03-01", periods=13, tz="UTC"))
 
 
-@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=25)
 @given(st.permutations(range(5)), st.permutations(range(9)), st.sampled_from("\t;|,"), st.booleans())
 def test_any_order_of_columns_and_rows(tmp_path, columns, rows, delimiter, with_header):
     header, *body = (line.split(",") for line in CSV.splitlines())
