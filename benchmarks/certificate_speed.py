@@ -12,9 +12,10 @@ import sys
 import time
 from pathlib import Path
 
-from cloudrev.proofs import steps
 from cloudrev.proofs.decisions import TIMEOUT, settle
 from cloudrev.proofs.facts import facts_for
+
+from cloudrev.proofs import steps
 from cloudrev.proofs.search import certify
 
 ROOT = Path(__file__).parent.parent

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from .core import theorems
+from .core.normal import FOLDED
 from .core.theorems import Theorem
 from .display import boxes
 from .errors import ProofError, interruptible
@@ -105,15 +106,14 @@ def conclude(name: str, step: Step, model: Any) -> Step:
 def rests_on_a_contradiction(step: Step, briefly: bool = False) -> bool:
     """True if what was proved from a step's assumptions shows that they cannot all hold.
 
-    With `briefly`, earlier steps that hold for every index or type are left out, as they cost the most.
+    With `briefly`, names stay folded, and earlier steps that hold for every index or type are left out.
     """
     standing = set(step.assumptions)
     claims = [read(earlier.claim) for earlier in step._behind() if standing.issuperset(earlier.assumptions)]
     if briefly:
         claims = [claim for claim in claims if "every" not in kinds_behind(claim)]
-    return plainly_contradict(
-        tuple(dict.fromkeys([read(step.claim), *claims, *map(read, step._grounds.facts())]))
-    )
+    formulas = dict.fromkeys([read(step.claim), *claims, *map(read, step._grounds.facts())])
+    return plainly_contradict(tuple(formulas), FOLDED if briefly else None)
 
 
 def _not_written_in(model: Sequence[Boolean], assumptions: Sequence[Boolean]) -> list[Boolean]:

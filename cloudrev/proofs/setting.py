@@ -137,7 +137,7 @@ class Setting:
             self.rest_on(Grounds(partial_functions=tuple(names)))
 
     def check(self, claim: Boolean | Term, name: Callable[[Boolean], str] | None = None) -> Theorem:
-        """Prove a claim inside the frame, or raise ProofError. `name` says what to call the part that fails."""
+        """Prove a claim inside the frame, or raise ProofError. `name` introduces the part that fails."""
         try:
             return self._derive(claim)
         except NotProved as failure:
@@ -268,7 +268,8 @@ def _values_of_assumptions(
     waiting = [fact for fact in assumptions if needs(read(fact))]
     while waiting:
         admitted = tuple(fact for fact in assumptions if fact not in waiting)
-        prover, failures = Prover([], _inherited(admitted, citations), timeout), {}
+        prover = Prover([], _inherited(admitted, citations), timeout)
+        failures: dict[Boolean, tuple[Need, NotProved]] = {}
         for fact in waiting:
             for need in needs(read(fact)):
                 try:

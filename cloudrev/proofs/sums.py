@@ -308,7 +308,7 @@ def by_induction(claim: Any, given: Any = (), because: str = "", *, on: Any, for
     theorem = theorems.use_lemma(both, theorems.by_law(laws.induction, for_every_n))
     cases.values, cases.grounds = whole.values, whole.grounds
     statement = whole.frame._replace(claims=tuple(claims))
-    rule = f"The claim holds at ${latex(sp.Eq(n, first, evaluate=False))}$, and passes from each value to the next."
+    rule = f"The claim holds at ${latex(n)} = {latex(first)}$, and passes from each value to the next."
     return cases.step(
         statement, theorem, lambda: boxes.proved(statement, because, whole.grounds, "by induction"), rule
     )

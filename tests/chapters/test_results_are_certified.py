@@ -7,11 +7,9 @@ import pytest
 from chapter_runner import CHAPTERS, FOURTEEN, PROOF_CHAPTERS, cells, names_before, results_of
 
 import cloudrev as cr
-from cloudrev.proofs import results
+from cloudrev.proofs.core import stored
 
-STORED = [
-    (file.stem, name) for file in sorted(results.FOLDER.glob("*.json")) for name in results.stored(file.stem)
-]
+STORED = [(chapter, name) for chapter in stored.chapters() for name in stored.entries(chapter)]
 
 
 @pytest.mark.parametrize("chapter", PROOF_CHAPTERS)

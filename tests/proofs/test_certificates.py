@@ -7,15 +7,15 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
+from cloudrev.proofs.certificates import Cases, Identity, Term, verify
+from cloudrev.proofs.facts import Goal, Source
+from cloudrev.proofs.logic import Junction, Literal, trichotomy
+from cloudrev.proofs.normal import FOLDED, tree
 from proofs.symbols import EACH_I, N, c, i, k, n, p, q, w, x, y, z
 from sympy import Eq, Ne, Sum
 
 import cloudrev as cr
 from cloudrev.proofs import search
-from cloudrev.proofs.certificates import Cases, Identity, Term, verify
-from cloudrev.proofs.facts import Goal, Source
-from cloudrev.proofs.logic import Junction, Literal, trichotomy
-from cloudrev.proofs.normal import FOLDED, tree
 
 ZERO, ONE = sp.S.Zero, sp.S.One
 # Each claim needs its first premise.

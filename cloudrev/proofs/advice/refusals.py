@@ -23,8 +23,8 @@ def at_point(point: Point | None) -> str:
 
 def undecided(question: str, timeout: float) -> ProofError:
     return ProofError(
-        f"Not decided: the solver could not settle {question} within its time limit, which is about {timeout:g} s "
-        "of work. Split the step, or give only the facts that it needs."
+        f"Not decided: the solver could not settle {question} within its time limit, "
+        f"which is about {timeout:g} s of work. Split the step, or give only the facts that it needs."
     )
 
 

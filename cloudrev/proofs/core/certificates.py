@@ -106,8 +106,8 @@ def fact_from(use: Use, known: Container[Term]) -> Term:
 
 def _refutes(known: frozenset[Term], refutation: Refutation) -> bool:
     """True only if the facts in `known` cannot all hold. Cases must leave out no possibility."""
-    if type(refutation) is Identity:
-        return known.issuperset(refutation.facts()) and _adds_up(refutation)
+    if isinstance(refutation, Identity):
+        return _adds_up(refutation, known)
     either, refutations = refutation
     require(type(either) is Term and either.kind == "or", "Cases come from an 'or'.")
     require(len(refutations) == len(either.parts), "Each case needs its own refutation.")
@@ -124,13 +124,14 @@ def _is_trichotomy(either: Term) -> bool:
     )
 
 
-def _adds_up(identity: Identity) -> bool:
-    """True only if the identity's literals cannot all hold.
+def _adds_up(identity: Identity, known: frozenset[Term]) -> bool:
+    """True only if the identity's literals are `known`, and cannot all hold.
 
     Where they hold, each product is zero or more, and one is more. So they cannot add up to the zero
     polynomial.
     """
     facts = identity.facts()
+    require(known.issuperset(facts), "An identity may use only known facts.")
     require(all(fact.kind in LITERALS for fact in facts), "Only literals can be multiplied.")
     algebra = Algebra(facts, identity.opened, identity.divisors, [p.times for p in identity.products])
     for equation, atom in identity.substitutions:
@@ -199,7 +200,7 @@ class Algebra:
     def __init__(
         self, facts: Iterable[Term], opened: Opened, divisors: Iterable[Term], others: Iterable[Term] = ()
     ) -> None:
-        """Each of the `divisors` is a strict literal among the `facts`. It allows a denominator to be cleared."""
+        """Each of the `divisors` is a strict literal among the `facts`, which lets it be cleared."""
         self._opened = opened
         terms = [*(side for fact in facts for side in fact.parts), *others]
         self.atoms = list(dict.fromkeys(a for term in terms for a in atoms_in(tree(term, opened), opened)))

@@ -60,7 +60,8 @@ def instance(fact: Term, *values: Term) -> Implication:
 
     There is one value for each "for every" that is to be taken off the front, outermost first.
     """
-    conditions, chosen, waiting = [fact], {}, list(values)
+    conditions, waiting = [fact], list(values)
+    chosen: dict[Term, Term] = {}
     while fact.kind == "implies" or (fact.kind == "every" and waiting):
         if fact.kind == "implies":
             condition, fact = fact.parts

@@ -1,4 +1,4 @@
-"""Algebra: a term as a polynomial in *atoms*, the parts such as x, p[i] or a sum that algebra cannot see into.
+"""Algebra: a term as a polynomial in *atoms*, the parts, such as x or p[i], that algebra cannot see into.
 
 `key` gives each term a standard form with the same value. So two terms with one key are equal, whatever
 their variables stand for. Only identities that hold without any condition are used, so x/x is never 1.
@@ -206,7 +206,7 @@ def _unused_variable(whole: bool, taken: frozenset[Term]) -> Term:
 def _by_linearity(total: Term, opened: Opened) -> Polynomial:
     """A sum or an average splits over +, and lets out each factor that does not depend on its variable."""
     variable, low, high, body = total.parts
-    products = []
+    products: list[tuple[Monomial, Fraction]] = []
     for monomial, weight in polynomial(body, opened):
         outside = tuple(factor for factor in monomial if variable not in factor.free)
         inside = tuple(factor for factor in monomial if variable in factor.free)
@@ -249,7 +249,7 @@ def _total_of_product(outer: Range, factors: Monomial, opened: Opened) -> Term:
 
 
 def _key_of_nest(ranges: tuple[Range, ...], body: Term, opened: Opened) -> Term:
-    """Totals in this order, outermost first, with standard variables that catch nothing in the ends or body."""
+    """Totals in this order, outermost first. Their standard variables catch nothing that was free."""
     running = {variable for _, variable, _, _ in ranges}
     taken = (body.free - running).union(*[end.free for _, _, low, high in ranges for end in (low, high)])
     standard = {}

@@ -153,7 +153,7 @@ def _read_definition(name: Any) -> Definition:
 
 def _function(applied: sp.Function) -> Function:
     """A function is known by its class, never by its name. One that a user declares is a real function."""
-    kind = type(applied)
+    kind: Any = type(applied)
     if isinstance(applied, AppliedUndef):
         if applied.is_real is False:
             raise Unreadable(applied)

@@ -47,7 +47,7 @@ FORMULAS = COMPARISONS | CONNECTIVES | {"every"}
 
 
 class Refused(ValueError):
-    """The core was asked to make a term that has no meaning, or to take a step that its rules do not allow."""
+    """The core was asked for a term that has no meaning, or for a step that its rules do not allow."""
 
 
 def require(condition: object, rule: str) -> None:

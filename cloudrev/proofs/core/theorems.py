@@ -161,7 +161,8 @@ def _has_a_value(formula: Term, proved: set[Term]) -> bool:
 def goals_behind(theorems: Iterable[Theorem]) -> list[Goal]:
     """Every goal that was taken on credit on the way to some theorems."""
     waiting = list(theorems)
-    seen, goals = set(waiting), {}
+    seen = set(waiting)
+    goals: dict[Goal, None] = {}
     while waiting:
         theorem = waiting.pop()
         if theorem.goal is not None:

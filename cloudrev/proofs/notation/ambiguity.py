@@ -1,4 +1,4 @@
-"""The rule that a symbol means one thing throughout a step. The core needs no such rule, but a reader does."""
+"""The rule that a symbol means one thing throughout a step. It serves the reader, and not the core."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -86,12 +86,12 @@ def _looks(term: sp.Basic) -> tuple[Look, ...]:
     """How each thing in a term, or in a definition behind it, is written."""
     found = [*_own_looks(term), *(look for part in parts(term) for look in _looks(part))]
     if isinstance(term, Named):
-        found += _looks_behind(type(term))
+        found += _looks_behind(term.func)
     return tuple(dict.fromkeys(found))
 
 
 @cache
-def _looks_behind(name: type[Named]) -> list[Look]:
+def _looks_behind(name: Any) -> list[Look]:
     """A definition's own variables mean nothing outside it, but must be told apart within it."""
     inside = [look for part in (name.expression, *name.variables) for look in _looks(part)]
     _require_distinct([*_looks_of_name(name), *inside])
@@ -109,11 +109,11 @@ def _own_looks(part: sp.Basic) -> list[Look]:
     if isinstance(part, sp.Indexed):
         return _looks_of_head(part.base, "[]") + _as_a_subscript(part)
     if part.is_Function and not isinstance(part, sp.Abs | sp.Piecewise | sp.Max | sp.Min | Boolean):
-        return _looks_of_head(type(part), "()")
+        return _looks_of_head(part.func, "()")
     return []
 
 
-def _looks_of_name(name: type[Named]) -> list[Look]:
+def _looks_of_name(name: Any) -> list[Look]:
     if name.is_list():
         return _looks_of_head(name, "[]")
     return _looks_of_head(name, "()" if name.shown else "")

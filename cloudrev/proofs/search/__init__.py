@@ -1,1 +1,1 @@
-"""The search for proofs, counterexamples and certificates. It proposes, and the core decides what is certified."""
+"""The search for proofs, counterexamples and certificates. It only proposes, and the core checks."""

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count, islice, pairwise
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..core.certificates import Algebra, Goal, Tree, tree
 from ..core.normal import FOLDED, Opened
 from ..core.terms import BINDERS, FALSE, ZERO, Term, minus
-from .facts import Facts, facts_for, facts_in_view, quantified
+from .facts import Facts, facts_for, first_facts, quantified
 from .ranges import in_range
 from .smtlib import Script, name_of, step_and_remainder, translate
 from .solver import FIRST_ALLOWANCE, GENERAL, OLDER, POLYNOMIAL, Answer, Attempt, Budget
@@ -45,8 +45,8 @@ class Stage(NamedTuple):
 def rounds() -> Iterator[list[Method]]:
     """Z3's work on polynomials swings with its method and its seed, so we try many, with growing allowances.
 
-    The later rounds all start with the same three methods. So whatever nearly succeeded gets another turn, with
-    more work. They then add more and more new seeds.
+    The later rounds all start with the same three methods. So whatever nearly succeeded gets another turn,
+    with more work. Each then adds more new seeds than the last.
     """
     yield [Method(POLYNOMIAL, 0, FIRST_ALLOWANCE)]
     yield [Method(OLDER, 0, FIRST_ALLOWANCE), Method(GENERAL, 0, FIRST_ALLOWANCE)]
@@ -93,18 +93,25 @@ def settle(nearby: Goal, whole: Goal, timeout: float) -> Goal | None:
 
 def _stages(nearby: Goal, whole: Goal) -> Iterator[Stage]:
     """Ever larger problems. The later ones are seldom needed, so their facts are collected only then."""
-    for goal in dict.fromkeys([nearby, whole]):
-        closest = in_range(facts_in_view(goal))
-        yield Stage(goal, FOLDED, closest)
-        facts = facts_for(goal)
+    yield Stage(nearby, FOLDED, in_range(first_facts(nearby).in_view))
+    goals = [nearby, whole]
+    if not _is_much_smaller(first_facts(nearby).sources, first_facts(whole).sources):
+        goals = [whole]
+    for goal in goals:
+        facts = first_facts(goal)
+        closest = in_range(facts.in_view)
         if len(facts.sources) > SMALL:
             yield Stage(goal, _abbreviations(facts), closest)
-        selections = [closest, facts.in_view, tuple(facts.sources)]
-        for selection, larger in pairwise(selections):
-            # A problem that is hardly smaller than the next is not worth a turn of its own.
-            if len(larger) > max(SMALL, 1.5 * len(selection)):
+        everything = tuple(facts_for(goal).sources)
+        for selection, larger in pairwise([closest, facts.in_view, tuple(facts.sources), everything]):
+            if _is_much_smaller(selection, larger):
                 yield Stage(goal, None, selection)
-        yield Stage(goal, None, selections[-1], is_last=goal == whole)
+        yield Stage(goal, None, everything, is_last=goal is whole)
+
+
+def _is_much_smaller(selection: Sized, larger: Sized) -> bool:
+    """A problem that is hardly smaller than the next is not worth a turn of its own."""
+    return len(larger) > max(SMALL, 1.5 * len(selection))
 
 
 def _abbreviations(facts: Facts) -> Opened:
@@ -185,9 +192,10 @@ def can_hold(formulas: tuple[Term, ...], timeout: float) -> bool:
     return answer.satisfiable
 
 
-def plainly_contradict(formulas: tuple[Term, ...]) -> bool:
+def plainly_contradict(formulas: tuple[Term, ...], opened: Opened = None) -> bool:
     """True if a brief search shows that the formulas cannot hold together."""
-    script = translate(list(facts_for(Goal(FALSE, formulas)).sources), None)
+    goal = Goal(FALSE, formulas)
+    script = translate(list(facts_for(goal).sources) if opened is None else first_facts(goal).in_view, opened)
     budget = Budget(BRIEFLY)
     methods = [Method(name, 0, FIRST_ALLOWANCE) for name in (POLYNOMIAL, OLDER)]
     return ask(budget, script, methods, exactly=False).satisfiable is False

@@ -1,20 +1,23 @@
 """Deriving a theorem: take the claim apart by the core's rules, and ask Z3 about what is left."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ..core import theorems
+from ..core import laws, theorems
 from ..core.certificates import Goal
 from ..core.logic import plain
 from ..core.substitution import body_at, primed
-from ..core.terms import COMPARISONS, ZERO, Term, bounds, conjuncts
+from ..core.terms import COMPARISONS, ZERO, Term, all_of, bounds, conjuncts
 from ..core.theorems import Theorem
 from ..core.values import Need
-from .decisions import Undecided, settle
-from .facts import DECLARED_SIGN, Source, is_about_indices
+from .cancelling import cancellations
+from .decisions import BRIEFLY, Undecided, settle
+from .facts import DECLARED_SIGN, Source, first_facts, is_about_indices
 
 SUPPOSED, IN_RANGE = Source("supposition"), Source("its range")
+CANCELLING = Source("cancelling in each term")
 
 
 class Known(NamedTuple):
@@ -36,7 +39,7 @@ class Question(NamedTuple):
 
 
 class NotProved(Exception):
-    """The claim of this `question` does not follow from its premises, or with `undecided`, the budget ran out."""
+    """The claim of this `question` does not follow, or with `undecided`, the budget ran out."""
 
     def __init__(self, question: Question, undecided: bool = False) -> None:
         self.question, self.undecided = question, undecided
@@ -75,6 +78,7 @@ class Prover:
     ) -> None:
         self._given, self._inherited, self._timeout = given, inherited, timeout
         self._suppositions = frozenset(part for condition in suppositions for part in conjuncts(condition))
+        self._may_cancel = True
         self.asked: list[Question] = []  # the goals that have been proved
 
     def derive(self, claim: Term, scope: Scope, unusable: frozenset[Term] = frozenset()) -> Theorem:
@@ -103,14 +107,31 @@ class Prover:
                 )
                 body = self.derive(body_at(claim, variable), scope.for_every(variable, low, high), unusable)
                 return theorems.generalise(claim, variable, body)
-        return self._by_arithmetic(claim, scope)
+        try:
+            return self._by_arithmetic(claim, scope)
+        except NotProved as failure:
+            lemmas = self._lemmas_that_cancel(failure.question.goal, scope) if self._may_cancel else []
+            if not lemmas:
+                raise
+        return self._by_arithmetic(claim, scope, lemmas)
 
-    def _by_arithmetic(self, claim: Term, scope: Scope) -> Theorem:
+    def _lemmas_that_cancel(self, goal: Goal, scope: Scope) -> list[Known]:
+        aside = Prover(self._given, self._inherited, self._timeout, self._suppositions)
+        aside._may_cancel = False
+        lemmas = []
+        for fact in cancellations(first_facts(goal).terms):
+            total = (laws.adding_up, fact, False) if fact.parts[0].is_whole else (laws.averaging, fact)
+            with suppress(NotProved):
+                conditions = aside.derive(all_of(*laws.apply(*total).conditions), scope)
+                lemmas.append(Known(theorems.use_lemma(conditions, theorems.by_law(*total)), CANCELLING))
+        return lemmas
+
+    def _by_arithmetic(self, claim: Term, scope: Scope, lemmas: Sequence[Known] = ()) -> Theorem:
         """Ask Z3, first with the facts close at hand and then with all of them."""
         not_in_force = self._suppositions.difference(*[known.theorem.hypotheses for known in scope.granted])
         given = [known for known in self._given if known.theorem.hypotheses.isdisjoint(not_in_force)]
         simple_bounds = [known for known in self._inherited if _is_simple_bound(known.theorem.claim)]
-        nearby = _with_signs(claim, [*scope.granted, *given, *simple_bounds], scope)
+        nearby = _with_signs(claim, [*scope.granted, *given, *lemmas, *simple_bounds], scope)
         whole = _with_signs(claim, [*nearby, *self._inherited], scope)
         try:
             proved = settle(_question(claim, nearby).goal, _question(claim, whole).goal, self._timeout)
@@ -132,6 +153,17 @@ class Prover:
         )
         if theorem := _from_plain_bounds(need.outright, plain_bounds, self._timeout):
             return theorem
+        # Next come the facts that speak of no other variable, and only then all the rest.
+        variables = need.outright.free
+        given, inherited = (
+            [known for known in facts if known.theorem.claim.free <= variables]
+            for facts in (self._given, self._inherited)
+        )
+        if len(given) + len(inherited) < len(self._given) + len(self._inherited):
+            with suppress(NotProved):
+                return Prover(given, inherited, BRIEFLY, self._suppositions).derive(
+                    need.guarded, Scope(), unusable
+                )
         aside = Prover(self._given, self._inherited, self._timeout, self._suppositions)
         return aside.derive(need.guarded, Scope(), unusable)
 

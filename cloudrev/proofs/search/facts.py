@@ -3,6 +3,7 @@
 Each fact beyond the premises comes from one of the core's laws. Z3 and the verifier get the same facts.
 """
 
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -44,23 +45,33 @@ class Facts(NamedTuple):
 
 
 @lru_cache(1024)
+def first_facts(goal: Goal) -> Facts:
+    """The premises, their instances, and what their notation means. These are enough for most goals."""
+    return _Collector().collect(goal)
+
+
+@lru_cache(1024)
 def facts_for(goal: Goal) -> Facts:
-    """All the facts that were chosen for a goal."""
-    collector = _collected(goal).copy()
-    collector.use_pair_laws()
-    return collector.in_order()
+    """The first facts, and those that compare two terms. There are many of these, and few are needed."""
+    facts = first_facts(goal)
+    sources, uses = dict(facts.sources), list(facts.uses)
+    for use, source in _pair_laws(facts.terms):
+        uses.append(use)
+        for part in conjuncts(fact_from(use, sources)):
+            sources.setdefault(part, source)
+    pairs = [fact for fact in sources if fact not in facts.sources]
+    in_order = {fact: sources[fact] for fact in (*facts.in_view, *pairs, *sources)}
+    return facts._replace(sources=in_order, uses=tuple(uses))
 
 
-def facts_in_view(goal: Goal) -> tuple[Term, ...]:
-    """The same as `facts_for(goal).in_view`, without the work of comparing terms in pairs."""
-    return _collected(goal).in_view()
-
-
-@lru_cache(64)
-def _collected(goal: Goal) -> "_Collector":
-    collector = _Collector(goal)
-    collector.collect()
-    return collector
+def _pair_laws(terms: tuple[Term, ...]) -> Iterator[tuple[Use, Source]]:
+    for same_function in by_head(terms).values():
+        for first, second in combinations(same_function, 2):
+            if _may_be_congruent(first, second):
+                yield Use(laws.congruence, (first, second)), SAME_ARGUMENTS
+            if first.kind == "survival":
+                yield Use(laws.never_rises, (first, second)), NEVER_RISES
+                yield Use(laws.never_rises, (second, first)), NEVER_RISES
 
 
 @cache
@@ -86,15 +97,14 @@ def quantified(side: Term) -> Term | None:
 
 
 class _Collector:
-    def __init__(self, goal: Goal) -> None:
-        self.goal = goal
+    def __init__(self) -> None:
         self.sources: dict[Term, Source] = {}
         self.terms: dict[Term, Term] = {}  # each term, and the name under which it is shown
         self.general: dict[Term, Source] = {}  # the facts that hold for every value
         self.uses: dict[Use, None] = {}
 
-    def collect(self) -> None:
-        claim, premises = self.goal
+    def collect(self, goal: Goal) -> Facts:
+        claim, premises = goal
         in_use = claim.free.union(*[premise.free for premise in premises])
         stated = [(denial(claim), DENIAL)]
         stated += [(plain(premise), Source("a premise", premise=k)) for k, premise in enumerate(premises)]
@@ -111,36 +121,23 @@ class _Collector:
                 for values in assignments(fact, applications, in_use, at_lowest=claim is FALSE):
                     at = tuple(zip(variables, values, strict=True))
                     self.use(source._replace(at=at), laws.instance, fact, *values)
-
-    def copy(self) -> "_Collector":
-        twin = _Collector(self.goal)
-        twin.sources, twin.terms, twin.uses = dict(self.sources), dict(self.terms), dict(self.uses)
-        return twin
+        return Facts(self.sources, self.in_view(), tuple(self.terms), tuple(self.uses))
 
     def in_view(self) -> tuple[Term, ...]:
         stated = [fact for fact, source in self.sources.items() if not source.by_notation]
         shown = {name for term, name in self.terms.items() if term.kind == "sum"}
         shown = shown.union(*map(_notation_in_view, stated))
-        notation = {fact: source.about for fact, source in self.sources.items() if source.by_notation}
-        return (
-            *stated,
-            *(f for f, about in notation.items() if about in shown or (about and is_about_indices(f))),
-        )
+        notation = [fact for fact, source in self.sources.items() if source.by_notation]
+        return (*stated, *(f for f in notation if self.sources[f].about in shown or is_about_indices(f)))
 
-    def in_order(self) -> Facts:
-        in_view = self.in_view()
-        pairs = [fact for fact, source in self.sources.items() if source.about is None]
-        sources = {fact: self.sources[fact] for fact in (*in_view, *pairs, *self.sources)}
-        return Facts(sources, in_view, tuple(self.terms), tuple(self.uses))
-
-    def use(self, source: Source, law: laws.Law, *terms: Any, look_inside: bool = True) -> None:
+    def use(self, source: Source, law: laws.Law, *terms: Any) -> None:
         use = Use(law, terms)
         if use in self.uses:
             return
         self.uses[use] = None
         new = [part for part in conjuncts(fact_from(use, self.sources)) if part not in self.sources]
         self.sources |= dict.fromkeys(new, source)
-        for fact in new if look_inside else ():
+        for fact in new:
             self.notice(fact, source)
 
     def notice(self, fact: Term, source: Source) -> None:
@@ -172,15 +169,6 @@ class _Collector:
                     continue
                 if min(front, back) >= 0 and 0 < front + back <= MOST_TERMS:
                     self.use(source, laws.ends_split_off, shown, other_low, other_high)
-
-    def use_pair_laws(self) -> None:
-        for terms in by_head(self.terms).values():
-            for first, second in combinations(terms, 2):
-                if _may_be_congruent(first, second):
-                    self.use(SAME_ARGUMENTS, laws.congruence, first, second, look_inside=False)
-                if first.kind == "survival":
-                    self.use(NEVER_RISES, laws.never_rises, first, second, look_inside=False)
-                    self.use(NEVER_RISES, laws.never_rises, second, first, look_inside=False)
 
 
 @cache

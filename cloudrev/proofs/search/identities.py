@@ -143,7 +143,8 @@ def _pruned(columns: list[Column]) -> list[Column]:
 def _solve(columns: list[Column], budget: Budget) -> list[tuple[Column, Fraction]]:
     """Weights that make the columns add up to zero, using none that could be left out."""
     # Leaving out columns from the last to the first ends in the same identity whatever Z3 tries first.
-    best, needed = _weights(dict(enumerate(columns)), budget), []
+    best = _weights(dict(enumerate(columns)), budget)
+    needed: list[int] = []
     while undecided := [place for place in best if place not in needed]:
         last = max(undecided)
         without_it = {place: columns[place] for place in (*range(last), *needed)}

@@ -106,7 +106,8 @@ def assignments(
 ) -> Iterator[tuple[Term, ...]]:
     """Values worth trying for a fact's variables: those at which its lists and functions are already in use.
 
-    A variable that is `in_use` in the goal is also tried as itself. With `at_lowest`, so is the low end of each range.
+    A variable that is `in_use` in the goal is also tried as itself. With `at_lowest`, the low end of each
+    range is tried too.
     """
     variables = [every.parts[0] for every in quantifiers(fact)]
     lows = {every.parts[0]: every.parts[1] for every in quantifiers(fact)}

@@ -48,7 +48,8 @@ class _Order:
                 self._add(gap)
             return True
         if fact.kind == "and":
-            return all([self._learn(part) for part in fact.parts])
+            learned = [self._learn(part) for part in fact.parts]
+            return all(learned)
         alternatives = [part for part in fact.parts if not self.rules_out(part)]
         return len(alternatives) == 1 and self._learn(alternatives[0])
 

@@ -43,7 +43,7 @@ class Script(NamedTuple):
 
 
 def translate(formulas: Sequence[Term], opened: Opened, divide: bool = True) -> Script:
-    """With `divide` false, a reciprocal is just another unknown. Otherwise each formula says what its own are."""
+    """With `divide` false, a reciprocal is just another unknown."""
     pieces = [
         _with_quotients(formula, opened) if divide else _formula(formula, opened) for formula in formulas
     ]
