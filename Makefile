@@ -3,10 +3,11 @@ TIMEOUT ?= 30
 BIN := .venv/bin
 # In a container the user is often root, for whom JupyterLab does not start unless told to.
 AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
+PROOF_CHAPTERS := $(wildcard notebooks/0[02-8]_*.ipynb notebooks/A[13]_*.ipynb)
 MANAGE := $(BIN)/python assignments/manage.py
 REPORT := $(if $(ROSTER),--roster "$(ROSTER)") $(if $(filter yes 1 true,$(SHOW_TESTS)),--show-tests)
 
-.PHONY: lab notebooks reference book problem assignments grade formgrader marks lint test test-browser test-delivery chromium new-venv
+.PHONY: lab notebooks reference book problem assignments grade formgrader marks lint test test-thorough test-slow test-browser test-delivery chromium new-venv
 
 lab: .venv/.has-test
 	$(BIN)/jupyter-lab $(AS_ROOT) --notebook-dir . notebooks/00_start_here.ipynb
@@ -47,7 +48,13 @@ lint: .venv/.has-lint
 
 test: .venv/.has-test
 	$(BIN)/pytest -n 2 --dist loadscope --nbval notebooks --doctest-modules cloudrev docs/reference.md \
-		--doctest-glob reference.md tests --ignore tests/browser --ignore tests/delivery
+		--doctest-glob reference.md tests --ignore tests/thorough --ignore tests/browser --ignore tests/delivery
+
+test-thorough: .venv/.has-test
+	$(BIN)/pytest -n 2 --dist loadfile tests/thorough
+
+test-slow: .venv/.has-test
+	$(BIN)/python scripts/share_of_a_core.py 5 $(BIN)/pytest --nbval $(PROOF_CHAPTERS)
 
 test-browser: .venv/.has-test chromium
 	$(BIN)/pytest tests/browser

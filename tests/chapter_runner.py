@@ -1,7 +1,9 @@
 """Runs a chapter's code in this process, so that a test can pick up from any cell."""
 
+import ast
 import contextlib
 import io
+import re
 from functools import cache
 from pathlib import Path
 from unittest import mock
@@ -19,6 +21,27 @@ FOURTEEN = [f"{kind} {number}" for kind in ("Lemma", "Proposition") for number i
 @cache
 def cells(chapter, kind):
     return [cell.source for cell in nbformat.read(CHAPTERS[chapter], 4).cells if cell.cell_type == kind]
+
+
+SOLUTIONS = {
+    number: (chapter, code, name)
+    for chapter in CHAPTERS
+    for source in cells(chapter, "markdown")
+    for code, number, name in re.findall(
+        r'```python\n(.*)\ncr\.check\("([A\d.]+)", (\w+)\)\n```', source, re.S
+    )
+}
+
+
+def statements(sources):
+    """The statements of some cells, one at a time."""
+    return [ast.unparse(statement) for source in sources for statement in ast.parse(source).body]
+
+
+def is_numerical(statement):
+    """True of a statement that draws, solves a market in numbers, marks an exercise or asks for a reason."""
+    pattern = r"\b(views|np|stats|market|cr\.check|cr\.\w*Market)\b|\.why\("
+    return not statement.startswith(("from ", "import ")) and bool(re.search(pattern, statement))
 
 
 def run(source, names):

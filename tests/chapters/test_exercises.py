@@ -7,7 +7,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 import sympy as sp
-from chapter_runner import CHAPTERS, cells, names_before, run
+from chapter_runner import CHAPTERS, SOLUTIONS, cells
 from learner import typed
 
 import cloudrev as cr
@@ -16,15 +16,6 @@ from cloudrev.exercises.judging import CHECKS
 
 for module in MODULES:
     import_module(f"cloudrev.exercises.{module}")
-
-SOLUTIONS = {
-    number: (chapter, code, name)
-    for chapter in CHAPTERS
-    for source in cells(chapter, "markdown")
-    for code, number, name in re.findall(
-        r'```python\n(.*)\ncr\.check\("([A\d.]+)", (\w+)\)\n```', source, re.S
-    )
-}
 
 # A plausible wrong answer, as a learner would type it, and a part of the remark that it earns.
 WRONG = {
@@ -84,14 +75,6 @@ def test_every_exercise_has_a_level_a_hint_a_solution_and_a_check():
     numbers = re.findall(r"### Exercise ([A\d.]+) \((?:compute|derive|prove|explore)\)", text)
     assert len(numbers) == text.count("<summary>Hint") == text.count("<summary>Solution") >= 30
     assert set(numbers) == SOLUTIONS.keys() == CHECKS.keys() == WRONG.keys()
-
-
-@pytest.mark.parametrize("number", SOLUTIONS)
-def test_the_solution_passes(number):
-    chapter, code, name = SOLUTIONS[number]
-    names = names_before(chapter)
-    run(code, names)
-    assert (verdict := cr.check(number, names[name])), verdict
 
 
 @pytest.mark.parametrize("number", WRONG)

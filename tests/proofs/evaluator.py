@@ -4,6 +4,8 @@ import math
 import operator
 from fractions import Fraction
 
+import mpmath
+
 COMPARISONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -17,8 +19,19 @@ NUMBERS = [Fraction(k, 2) for k in (-4, -2, -1, 0, 0, 1, 2, 2, 3, 4, 6)]
 INTEGERS = [Fraction(k) for k in (-1, 0, 1, 1, 2, 2, 3, 3, 4)]
 
 
+FUNCTIONS = {"exp", "log", "cos", "acos", "tan", "atan", "cosh", "acosh", "sinh", "asinh", "tanh", "atanh"}
+
+
 class NoValue(Exception):
-    """A term divides by zero, or runs over a range that it may not."""
+    """A term divides by zero, is not real, or runs over a range that it may not."""
+
+
+def approximately(function, *values):
+    """A function's value to 15 digits. The checker knows no identity between functions, so that is enough."""
+    result = function(*(mpmath.mpf(value.numerator) / value.denominator for value in values))
+    if not isinstance(result, mpmath.mpf) or not mpmath.isfinite(result):
+        raise NoValue(function)
+    return Fraction(float(result))
 
 
 def allowed(thing, value):
@@ -99,6 +112,10 @@ class World:
                 if values[0] == 0 and values[1] < 0:
                     raise NoValue(term)
                 return values[0] ** values[1]
+            case "Pow":
+                return approximately(mpmath.power, *values)
+            case _ if kind in FUNCTIONS:
+                return approximately(getattr(mpmath, kind), *values)
             case "f":
                 return self.lookup((kind, *values), term)
         raise NotImplementedError(kind)

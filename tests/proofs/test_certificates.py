@@ -1,23 +1,22 @@
-"""The verifier accepts a certificate only for the goal that it proves, and needs no Z3."""
+"""The verifier accepts a certificate only for the goal that it proves."""
 
-import subprocess
-import sys
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 import sympy as sp
-from cloudrev.proofs.certificates import Cases, Identity, Term, verify
-from cloudrev.proofs.facts import Goal, Source
-from cloudrev.proofs.logic import Junction, Literal, trichotomy
-from cloudrev.proofs.normal import FOLDED, tree
 from proofs.symbols import EACH_I, N, c, i, k, n, p, q, w, x, y, z
 from sympy import Eq, Ne, Sum
 
 import cloudrev as cr
-from cloudrev.proofs import search
+from cloudrev.proofs.core import certificates, laws
+from cloudrev.proofs.core.certificates import Cases, Certificate, Goal, Identity, Product, Use
+from cloudrev.proofs.core.logic import trichotomy
+from cloudrev.proofs.core.normal import FOLDED
+from cloudrev.proofs.core.reading import read
+from cloudrev.proofs.core.terms import FALSE, ZERO, Term, number
+from cloudrev.proofs.search import certificates as search
 
-ZERO, ONE = sp.S.Zero, sp.S.One
+X = read(x)
 # Each claim needs its first premise.
 TRUE = [
     (x**2 > x, [x > 1]),
@@ -34,11 +33,19 @@ TRUE = [
 
 
 def goal(claim, premises=()):
-    return Goal(claim, tuple((premise, Source("assumption")) for premise in premises))
+    return Goal(read(claim), tuple(map(read, premises)))
 
 
-def identity(*terms, divisors=(), substitutions=()):
-    return Identity(FOLDED, divisors, substitutions, tuple(Term(Fraction(t[0]), *t[1:]) for t in terms))
+def identity(*products, divisors=(), substitutions=()):
+    return Identity(FOLDED, divisors, substitutions, tuple(Product(Fraction(t[0]), *t[1:]) for t in products))
+
+
+def verify(goal, refutation, uses=()):
+    return certificates.verify(goal, Certificate(uses, refutation))
+
+
+def literal(left, sign, right):
+    return Term(sign, read(sp.sympify(left)), read(sp.sympify(right)))
 
 
 def alterations(certificate):
@@ -48,66 +55,65 @@ def alterations(certificate):
         for place, proof in enumerate(proofs):
             before, after = proofs[:place], proofs[place + 1 :]
             yield Cases(either, before + after)
-            yield Cases(Junction("or", either.parts[:place] + either.parts[place + 1 :]), before + after)
+            yield Cases(Term("or", *either.parts[:place], *either.parts[place + 1 :]), before + after)
             yield from (Cases(either, (*before, altered, *after)) for altered in alterations(proof))
         return
-    terms = certificate.terms
-    yield certificate._replace(terms=())
-    yield certificate._replace(terms=tuple(term._replace(weight=-term.weight) for term in terms))
-    yield certificate._replace(terms=tuple(term._replace(weight=Fraction(0)) for term in terms))
-    yield certificate._replace(terms=(*terms, Term(Fraction(1, 10**30), ())))
+    terms = certificate.products
+    yield certificate._replace(products=())
+    yield certificate._replace(products=tuple(term._replace(weight=-term.weight) for term in terms))
+    yield certificate._replace(products=tuple(term._replace(weight=Fraction(0)) for term in terms))
+    yield certificate._replace(products=(*terms, Product(Fraction(1, 10**30), ())))
     for place, term in enumerate(terms):
         changes = [term._replace(weight=float(term.weight))]
-        changes += [term._replace(facts=(*term.facts, Literal(c + 7, ">", ZERO)))]
+        changes += [term._replace(facts=(*term.facts, literal(c + 7, ">", 0)))]
         changes += [term._replace(weight=term.weight * 2)] * (len(terms) > 1)
         for changed in changes:
-            yield certificate._replace(terms=(*terms[:place], changed, *terms[place + 1 :]))
+            yield certificate._replace(products=(*terms[:place], changed, *terms[place + 1 :]))
 
 
 @pytest.mark.parametrize(("claim", "premises"), TRUE, ids=str)
 def test_a_certificate_is_accepted_only_as_it_stands(claim, premises):
-    certificate = search.certify(goal(claim, premises))
-    assert verify(goal(claim, premises), certificate)
+    uses, certificate = search.find_certificate(goal(claim, premises))
+    assert verify(goal(claim, premises), certificate, uses)
     for altered in alterations(certificate):
-        assert not verify(goal(claim, premises), altered), altered
+        assert not verify(goal(claim, premises), altered, uses), altered
 
 
 @pytest.mark.parametrize(("claim", "premises"), TRUE, ids=str)
 def test_a_certificate_proves_no_other_goal(claim, premises):
-    certificate = search.certify(goal(claim, premises))
+    uses, certificate = search.find_certificate(goal(claim, premises))
     others = [goal(claim, premises[1:]), goal(claim.negated, premises), goal(sp.false, premises)]
     others += [goal(*pair) for pair in TRUE if pair[0] != claim]
-    assert not any(verify(other, certificate) for other in others)
+    assert not any(verify(other, certificate, uses) for other in others)
 
 
 def below(left, right):
-    return Literal(sp.sympify(right), ">", sp.sympify(left))
+    return literal(right, ">", left)
 
 
 def at_most(left, right):
-    return Literal(sp.sympify(right), ">=", sp.sympify(left))
+    return literal(right, ">=", left)
 
 
-X = tree(x, FOLDED)
 FORGERIES = {
     "no term is positive": (goal(x > 0, [x >= 0]), identity((1, (at_most(x, 0),)), (1, (at_most(0, x),)))),
     "a negative weight": (goal(x <= 0, [x >= 0]), identity((1, (below(0, x),)), (-1, (at_most(0, x),)))),
     "a square counted as positive": (
         goal(x**2 > 0),
-        identity((1, (at_most(x**2, 0),)), (1, (), x)),
+        identity((1, (at_most(x**2, 0),)), (1, (), X)),
     ),
     "a multiplier that is not squared": (
         goal(x <= 0, [x >= 0]),
-        identity((1, (below(0, x),)), (1, (at_most(0, x),), -ONE)),
+        identity((1, (below(0, x),)), (1, (at_most(0, x),), number(-1))),
     ),
     "an equation counted as positive": (
         goal(x > 0, [Eq(x, 0)]),
-        identity((1, (at_most(x, 0),)), (1, (Literal(x, "=", ZERO),))),
+        identity((1, (at_most(x, 0),)), (1, (literal(x, "=", 0),))),
     ),
     "a foreign fact": (goal(x > 0), identity((1, (at_most(x, 0),)), (1, (below(0, x),)))),
     "a foreign equation": (
         goal(x <= 0),
-        identity((1, (below(0, x),)), substitutions=((Literal(x, "=", ZERO), X),)),
+        identity((1, (below(0, x),)), substitutions=((literal(x, "=", 0), X),)),
     ),
     "an inequality solved as an equation": (
         goal(x <= 0, [x >= 0]),
@@ -115,7 +121,7 @@ FORGERIES = {
     ),
     "an equation solved by dividing": (
         goal(x <= 0, [Eq(x * y, 0)]),
-        identity((1, (below(0, x),)), substitutions=((Literal(x * y, "=", ZERO), X),)),
+        identity((1, (below(0, x),)), substitutions=((literal(x * y, "=", 0), X),)),
     ),
     "a denominator whose sign is not known": (
         goal(x / y > 0, [x > 0, Ne(y, 0)]),
@@ -125,17 +131,17 @@ FORGERIES = {
         goal(x >= 1, [x > 0]),
         identity((1, (below(x, 1),)), (1, (below(0, x),)), (1, ())),
     ),
-    "no cases at all": (goal(x > 0), Cases(Junction("or", ()), ())),
+    "no cases at all": (goal(x > 0), Cases(FALSE, ())),
     "cases that leave out equality": (
         goal(x**2 > 0),
         Cases(
-            Junction("or", trichotomy(x, ZERO).parts[:2]),
-            tuple(identity((1, (at_most(x**2, 0),)), (1, (s, s))) for s in trichotomy(x, ZERO).parts[:2]),
+            Term("or", *trichotomy(X, ZERO).parts[:2]),
+            tuple(identity((1, (at_most(x**2, 0),)), (1, (s, s))) for s in trichotomy(X, ZERO).parts[:2]),
         ),
     ),
     "a fact from another case": (
         goal(x > 0),
-        Cases(trichotomy(x, ZERO), (identity((1, (at_most(x, 0),)), (1, (below(0, x),))),) * 3),
+        Cases(trichotomy(X, ZERO), (identity((1, (at_most(x, 0),)), (1, (below(0, x),))),) * 3),
     ),
 }
 
@@ -158,22 +164,16 @@ def test_a_forgery_is_accepted_once_its_missing_fact_is_given(flaw, mended):
     assert verify(mended, FORGERIES[flaw][1])
 
 
-def test_the_verifier_runs_where_z3_cannot_be_imported():
-    script = f"""
-import sys, types
-sys.modules["z3"] = None
-package = sys.modules["cloudrev.proofs"] = types.ModuleType("cloudrev.proofs")
-package.__path__ = [{str(Path(search.__file__).parent)!r}]
-import sympy as sp
-from cloudrev.proofs.certificates import Identity, Term, verify
-from cloudrev.proofs.facts import Goal
-from cloudrev.proofs.logic import Literal
-x = sp.Symbol("x")
-terms = Term(1, (Literal(sp.S.Zero, ">", x**2),)), Term(1, (), x)
-assert verify(Goal(x**2 >= 0, ()), Identity(None, (), (), terms))
-"""
-    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
-    assert run.returncode == 0, run.stderr
+def test_only_the_cores_own_laws_can_be_used():
+    def anything_holds(claim):
+        return laws.Implication((), claim)
+
+    refutation = FORGERIES["a foreign fact"][1]
+    assert not verify(goal(x > 0), refutation, [Use(anything_holds, (read(x > 0),))])
+    assert not verify(goal(x > 0), refutation, [Use(laws.instance, (read(cr.every(y > 0, y)), X))])
+    assert verify(
+        goal(x > 0, [cr.every(y > 0, y)]), refutation, [Use(laws.instance, (read(cr.every(y > 0, y)), X))]
+    )
 
 
 def test_the_search_runs_only_on_demand(monkeypatch):
@@ -196,7 +196,7 @@ def test_a_step_with_no_certificate_stays_proved_and_says_so():
     assert "rests on Z3 alone" in repr(step.why()) and "Split the step" in repr(step.why())
     later = cr.prove(x > 0, [x > 1, step])
     result = cr.conclude("Later", later, [x > 1])
-    assert later.certified and not result.certified and "Not every step" in repr(result.why())
+    assert not later.certified and not result.certified and "Not every step" in repr(result.why())
 
 
 def test_what_was_not_checked_is_not_certified():

@@ -8,18 +8,17 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import product
 
 from ..core.certificates import Cases, Certificate, Goal, Identity, Product, Refutation, tree
 from ..core.logic import LITERALS, tightened, trichotomy
 from ..core.normal import FOLDED, Opened
 from ..core.terms import ZERO, Definition, Term, conjuncts
-from .decisions import divisors_in, likely_facts, rounds
+from .decisions import Undecided, divisors_in, rounds, stage_that_proves
 from .facts import DENIAL, facts_for, literals
 from .identities import find_identity
 from .matching import visible
 from .smtlib import translate
-from .solver import FIRST_ALLOWANCE, GENERAL, WORK_PER_SECOND, Attempt, Budget
+from .solver import FIRST_ALLOWANCE, OLDER, WORK_PER_SECOND, Attempt, Budget
 
 SEARCH_BUDGET = 60.0  # for one goal, in seconds of a typical machine
 QUESTION_WORK = WORK_PER_SECOND // 2  # for one question to Z3
@@ -37,11 +36,12 @@ def find_certificate(goal: Goal, seconds: float = SEARCH_BUDGET) -> Certificate 
     premises = [fact for fact, source in facts.sources.items() if source != DENIAL]
     budget = Budget(seconds)
     search = _Search(premises, _Clashes(budget))
-    likely = product(likely_facts(goal), (FOLDED, None))
     try:
-        enough = (some for some, opened in likely if search.clash(some, opened, work=GLANCE_WORK))
-        return Certificate(facts.uses, search.start(next(enough, tuple(facts.sources))))
-    except (_GiveUp, RecursionError):
+        stage = stage_that_proves(goal, goal, budget)
+        if stage is None:
+            return None
+        return Certificate(facts.uses, search.start(stage.facts, stage.opened))
+    except (Undecided, _GiveUp, RecursionError):
         return None
 
 
@@ -73,7 +73,7 @@ class _Clashes:
         if any(present <= harmless for harmless in self._harmless[mode]):
             return False
         script = translate(facts, opened, divide).over_the_reals()
-        answer = self.budget.spend_on(Attempt(script, GENERAL, 0, FIRST_ALLOWANCE, wants_clash=True))
+        answer = self.budget.spend_on(Attempt(script, OLDER, 0, FIRST_ALLOWANCE, wants_clash=True))
         if answer.satisfiable is False:
             present = frozenset(facts[place] for place in answer.clash)
         verdict = self._keep_asking(script, work) if answer.satisfiable is None else answer.satisfiable
@@ -101,13 +101,11 @@ class _Search:
         self.budget = clashes.budget
         self.opened: Opened = None
 
-    def start(self, facts: Sequence[Term]) -> Refutation:
+    def start(self, facts: Sequence[Term], opened: Opened = None) -> Refutation:
+        """Refute facts that clash when the names in `opened` are written out."""
         # With every name folded the questions are smaller, and so is the identity.
-        if self.clash(facts, FOLDED, work=GLANCE_WORK):
-            self.opened = FOLDED
-        elif self.clash(facts, None, work=self.budget.work_left):
-            self.opened = None
-        else:
+        self.opened = FOLDED if self.clash(facts, FOLDED, work=GLANCE_WORK) else opened
+        if not self.clash(facts, self.opened, work=self.budget.work_left):
             raise _GiveUp
         return self.refute(self.fewest(facts))
 
@@ -163,6 +161,8 @@ class _Search:
     def close(self, known: Sequence[Term]) -> Refutation:
         """Refute plain comparisons, which are known to clash."""
         needed = [fact for fact in self.fewest(known) if fact.kind in LITERALS]
+        if squeezed := _squeezed(needed):
+            return self.as_an_equation(squeezed, needed, known)
         opened = self.least_opened(needed)
         divisors = _divisors(needed, opened)
         # A reciprocal is first taken as just another unknown.
@@ -185,6 +185,15 @@ class _Search:
         if identity := find_identity(needed + signs + spare, opened, cleared, self.budget):
             return identity
         raise _GiveUp
+
+    def as_an_equation(self, squeezed: Term, needed: Sequence[Term], known: Sequence[Term]) -> Refutation:
+        """Replace x >= y and y >= x by x = y, which an identity can use far more easily."""
+        either = trichotomy(*squeezed.parts)
+        above, below, equal = either.parts
+        bounds = [squeezed, Term(">=", *reversed(squeezed.parts))]
+        rest = [fact for fact in (*needed, *known) if fact not in bounds]
+        cases = [[above, bounds[1]], [below, bounds[0]], list(dict.fromkeys([equal, *rest]))]
+        return Cases(either, tuple(map(self.refute, cases)))
 
     def split_on_sign(self, known: Sequence[Term], signs: Term) -> Refutation:
         """A sign that is impossible is refuted afresh, from the facts that do not divide by it."""
@@ -215,8 +224,10 @@ class _Search:
             return FOLDED
         names = [name for fact in needed for name in definitions_behind(fact)]
         opened: frozenset[Definition | str] = frozenset([*names, "sum", "average"])
+        if self.opened is not None:
+            opened &= self.opened
         for kind in dict.fromkeys(["average", "sum", *reversed(names)]):
-            if self.clash(needed, opened - {kind}):
+            if kind in opened and self.clash(needed, opened - {kind}):
                 opened -= {kind}
         return opened
 
@@ -234,6 +245,12 @@ def is_inequation(either: Term) -> bool:
     if len(either.parts) != 2 or either.parts[0].kind != ">":
         return False
     return either.parts == trichotomy(*either.parts[0].parts).parts[:2]
+
+
+def _squeezed(facts: Sequence[Term]) -> Term | None:
+    """A fact x >= y that stands beside y >= x."""
+    bounds = [fact for fact in facts if fact.kind == ">=" and fact.parts[0] is not fact.parts[1]]
+    return next((fact for fact in bounds if Term(">=", *reversed(fact.parts)) in bounds), None)
 
 
 def _opposites(facts: Sequence[Term]) -> Identity | None:

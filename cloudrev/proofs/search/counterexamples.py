@@ -1,6 +1,5 @@
 """Values at which some facts hold and a claim fails."""
 
-import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
@@ -22,11 +21,10 @@ from .solver import WORK_PER_SECOND, Budget, Root
 Point = dict[sp.Expr, sp.Expr]
 LENGTHS = (1, 2, 3, 0)  # of the lists that are tried
 MOST_TRIALS = 30
+SIMPLEST = ["1", "2", "0", "1/2", "3", "1/4", "3/4", "4", "-1", "1/3", "2/3", "-1/2", "-2", "1/10"]
 SIMPLE_VALUES = [
-    Fraction(value) for value in (1, 2, 0, "1/2", 3, "1/4", "3/4", 4, -1, "1/3", "2/3", "-1/2", -2, "1/10")
-]
-SIMPLE_VALUES += [
-    Fraction(k, parts) for parts in (1, 2, 4, 8) for k in range(1, 17) if math.gcd(k, parts) == 1
+    *map(Fraction, SIMPLEST),
+    *(Fraction(k, parts) for parts in (1, 2, 4, 8) for k in range(1, 17)),
 ]
 WORK_FOR_A_SIMPLER_VALUE = WORK_PER_SECOND // 4
 

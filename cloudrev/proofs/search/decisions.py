@@ -69,15 +69,20 @@ def settle(nearby: Goal, whole: Goal, timeout: float) -> Goal | None:
     """
     if proved := _by_expanding(nearby, whole, timeout):
         return proved
+    stage = stage_that_proves(nearby, whole, Budget(timeout))
+    return stage.goal if stage else None
+
+
+def stage_that_proves(nearby: Goal, whole: Goal, budget: Budget) -> Stage | None:
+    """The first stage at which Z3 finds a proof, or None if even the last has none. Raises `Undecided`."""
     stages: Iterable[Stage] = _stages(nearby, whole)
-    budget = Budget(timeout)
     for methods in rounds():
         unsettled = []
         for stage in stages:
             script = translate(stage.facts, stage.opened)
             answer = ask(budget, script, methods, exactly=stage.is_last)
             if answer.satisfiable is False:
-                return stage.goal
+                return stage
             if answer.satisfiable and stage.is_last:
                 return None
             if answer.satisfiable is None:
@@ -121,12 +126,6 @@ def _abbreviations(facts: Facts) -> Opened:
         "sum",
         "average",
     }
-
-
-def likely_facts(goal: Goal) -> list[tuple[Term, ...]]:
-    """Ever larger selections of a goal's facts, which usually suffice."""
-    in_view = facts_for(goal).in_view
-    return list(dict.fromkeys([in_range(in_view), in_view]))
 
 
 def ask(

@@ -4,12 +4,11 @@ import ast
 import re
 
 import pytest
-from chapter_runner import FOURTEEN, PROOF_CHAPTERS, cells, conclusions, results_of, run
+from chapter_runner import FOURTEEN, PROOF_CHAPTERS, cells, conclusions, is_numerical, results_of, run
 
 import cloudrev as cr
 from cloudrev import proofs
 
-NUMERICAL = re.compile(r"\b(views|np|stats|market|cr\.check|cr\.\w*Market|cr\.refute)\b|\.why\(")
 ON_PAYMENTS = set(FOURTEEN) - {"Lemma 1", "Lemma 7"}
 MODEL_1 = {"Proposition 1", "Proposition 2", "Proposition 4"}
 DISCRETE = {"Lemma 6", "Proposition 5", "Proposition 6", "Proposition 7"}
@@ -92,7 +91,7 @@ def _one_name_at_a_time(statements):
         if several := re.fullmatch(r"([\w, ]+) = cr\.recall\(('\d\d'), ([\w', ]+)\)", source):
             pairs = zip(several[1].split(", "), several[3].split(", "), strict=True)
             yield from (f"{target} = cr.recall({several[2]}, {name})" for target, name in pairs)
-        elif isinstance(statement, ast.ImportFrom) or not NUMERICAL.search(source):
+        elif not is_numerical(source) and "cr.refute" not in source:
             yield source
 
 

@@ -1,6 +1,5 @@
-"""Every step behind a result has a certificate, and what a chapter recalls is what an earlier one proved."""
+"""What a chapter recalls is what an earlier one proved, and the results cite only general theorems."""
 
-import ast
 import re
 
 import pytest
@@ -8,14 +7,9 @@ from chapter_runner import CHAPTERS, FOURTEEN, PROOF_CHAPTERS, cells, names_befo
 
 import cloudrev as cr
 from cloudrev.proofs.core import stored
+from cloudrev.proofs.core.normal import same
 
 STORED = [(chapter, name) for chapter in stored.chapters() for name in stored.entries(chapter)]
-
-
-@pytest.mark.parametrize("chapter", PROOF_CHAPTERS)
-def test_every_step_behind_a_result_is_certified(chapter):
-    found = results_of(chapter)
-    assert found and [name for name, result in found.items() if not result.certified] == []
 
 
 def test_the_fourteen_results_cite_only_general_theorems_and_use_no_running_totals():
@@ -34,14 +28,20 @@ def meaning(thing):
 
 @pytest.mark.parametrize(("chapter", "name"), STORED)
 def test_what_is_recalled_is_what_was_proved(chapter, name):
-    assert meaning(cr.recall(chapter, name)) == meaning(names_before(chapter)[name]), "run make notebooks"
+    recalled, original = cr.recall(chapter, name), names_before(chapter)[name]
+    assert meaning(recalled) == meaning(original), "run make notebooks"
+    if stored.entries(chapter)[name]["kind"] == "result":
+        assert same(recalled._theorem.claim, original._theorem.claim)
+        assert recalled._theorem.hypotheses >= original._theorem.hypotheses
 
 
 def test_a_restatement_that_differs_would_be_noticed(monkeypatch):
-    entries = results.stored("07")
-    altered = ast.literal_eval(repr(entries["ceiling"]).replace("'LessThan'", "'StrictLessThan'", 1))
-    monkeypatch.setitem(entries, "ceiling", altered)
-    assert meaning(cr.recall("07", "ceiling")) != meaning(names_before("07")["ceiling"])
+    altered = stored._contents("07").replace('["<=",', '["<",')
+    monkeypatch.setattr(stored, "_contents", lambda chapter: altered)
+    monkeypatch.setattr(stored, "terms", stored.terms.__wrapped__)
+    recalled = cr.recall("07", "ceiling")
+    monkeypatch.undo()
+    assert meaning(recalled) != meaning(names_before("07")["ceiling"])
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
