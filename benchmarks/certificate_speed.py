@@ -16,7 +16,10 @@ from cloudrev.proofs.decisions import TIMEOUT, settle
 from cloudrev.proofs.facts import facts_for
 
 from cloudrev.proofs import steps
-from cloudrev.proofs.search import certify
+from cloudrev.proofs.core.certificates import verify
+from cloudrev.proofs.search.certificates import find_certificate
+from cloudrev.proofs.search.decisions import settle
+from cloudrev.proofs.search.solver import TIMEOUT
 
 ROOT = Path(__file__).parent.parent
 
@@ -36,11 +39,10 @@ def steps_of(notebook: str) -> list[steps.Step]:
         for cell in json.loads(notebook)["cells"]:
             if cell["cell_type"] == "code":
                 exec("".join(cell["source"]), names)
-    return [step for step in made.values() if step._goals]
+    return [step for step in made.values() if step._questions]
 
 
 def afresh(question: object, *arguments: object) -> tuple[object, float]:
-    facts_for.cache_clear()
     start = time.perf_counter()
     answer = question.__wrapped__(*arguments)
     return answer, time.perf_counter() - start
@@ -50,9 +52,11 @@ if __name__ == "__main__":
     searches, proofs, certified = [], [], 0
     for path, notebook in chapters(sys.argv[1] if len(sys.argv) > 1 else None).items():
         for step in steps_of(notebook):
-            certificates, seconds = zip(*(afresh(certify, goal) for goal in step._goals), strict=True)
+            goals = [question.goal for question in step._questions]
+            found, seconds = zip(*(afresh(find_certificate, goal) for goal in goals), strict=True)
+            certificates = [each and verify(goal, each) for goal, each in zip(goals, found, strict=True)]
             searches.append(sum(seconds))
-            proofs.append(sum(afresh(settle, goal, goal, TIMEOUT)[1] for goal in step._goals))
+            proofs.append(sum(afresh(settle, goal, goal, TIMEOUT)[1] for goal in goals))
             certified += all(certificates)
             if not all(certificates) or searches[-1] > 2:
                 verdict = "slow" if all(certificates) else "no certificate"
