@@ -12,9 +12,6 @@ import sys
 import time
 from pathlib import Path
 
-from cloudrev.proofs.decisions import TIMEOUT, settle
-from cloudrev.proofs.facts import facts_for
-
 from cloudrev.proofs import steps
 from cloudrev.proofs.core.certificates import verify
 from cloudrev.proofs.search.certificates import find_certificate

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from . import lazy
+from . import lazy, notebook_hooks
 
 if TYPE_CHECKING:
     from .exercises import check as check
@@ -47,3 +47,5 @@ _EXPORTS = {
     "exercises": ["check", "require_proof"],
 }
 __all__ = lazy.export_on_first_use(__name__, _EXPORTS)
+
+notebook_hooks.install()

@@ -37,6 +37,7 @@ def named(prefix: str, module: Any, names: list[str]) -> dict[str, Any]:
 
 
 EXPORTED = {subpackage: named("cr", cr, names) for subpackage, names in cr._EXPORTS.items()}
+SUPERSEDED = {"cr.induct": EXPORTED["proofs"].pop("cr.induct")}
 PARTS: dict[str, dict[str, Any]] = {
     "Menus and markets": {
         **EXPORTED["market"],
@@ -53,6 +54,7 @@ PARTS: dict[str, dict[str, Any]] = {
         **named("cloudrev.spot.simulated", simulated, ["simulate_trace"]),
     },
     "Figures and explorers": {**named("views", views, views.__all__), "Explorer": Explorer},
+    "Superseded": SUPERSEDED,
 }
 
 

@@ -1,43 +1,56 @@
-"""Run the chapters that others recall from, and store what is recalled for `cr.recall` to read."""
+"""Run the proof chapters, and store their definitions, assumptions and results for `cr.recall` to read."""
 
-import ast
 import contextlib
 import io
 import json
-import re
-from collections import defaultdict
+import sys
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import nbformat
 
+from cloudrev import proofs
 from cloudrev.proofs import results
 from cloudrev.proofs.core import stored
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+PROOF_CHAPTERS = sorted([*NOTEBOOKS.glob("0[2-8]_*.ipynb"), *NOTEBOOKS.glob("A3_*.ipynb")])
 
 
-def wanted() -> dict[str, set[str]]:
-    """The names to store for each chapter. What is stored already stays: learners' copies may recall it."""
-    names: dict[str, set[str]] = defaultdict(set)
-    for chapter in stored.chapters():
-        names[chapter] |= stored.entries(chapter).keys()
-    for path in NOTEBOOKS.glob("*.ipynb"):
-        for cell in nbformat.read(path, as_version=4).cells:
-            for arguments in re.findall(r"cr\.recall(\(\s*\"\d\d\",[^)]*\))", cell.source):
-                chapter, *recalled = ast.literal_eval(arguments)
-                names[chapter] |= set(recalled)
-    return names
-
-
-def store_results(chapter: str, names: set[str]) -> None:
-    [path] = NOTEBOOKS.glob(f"{chapter}_*.ipynb")
+def offered_by(path: Path) -> dict[str, Any]:
+    """Each thing that a chapter makes and that can be recalled, and its results under their titles."""
     variables: dict[str, Any] = {}
-    with contextlib.redirect_stdout(io.StringIO()):
+    by_title, recalled = {}, []
+    conclude, recall = proofs.conclude, proofs.recall
+
+    def recording(name: str, step: Any, model: Any) -> Any:
+        by_title[name] = conclude(name, step, model)
+        return by_title[name]
+
+    def recalling(chapter: str, *names: str) -> Any:
+        found = recall(chapter, *names)
+        recalled.extend(found if len(names) > 1 else [found])
+        return found
+
+    with (
+        contextlib.redirect_stdout(io.StringIO()),
+        mock.patch.multiple(proofs, conclude=recording, recall=recalling),
+    ):
         for cell in nbformat.read(path, as_version=4).cells:
             if cell.cell_type == "code":
                 exec(cell.source, variables)
-    contents = results.record({name: variables[name] for name in names})
+    own = {name: thing for name, thing in variables.items() if not any(thing is other for other in recalled)}
+    return {name: thing for name, thing in own.items() if results.can_be_stored(thing)} | by_title
+
+
+def store_results(path: Path) -> None:
+    chapter, things = path.name[:2], offered_by(path)
+    if chapter in stored.chapters() and (lost := stored.entries(chapter).keys() - things.keys()):
+        sys.exit(
+            f"Learners' copies may recall {', '.join(sorted(lost))}, so {path.name} must still offer them."
+        )
+    contents = results.record(things)
     rows = ",\n".join(json.dumps(row) for row in contents["terms"])
     entries = ",\n".join(
         f"{json.dumps(name)}: {json.dumps(entry)}" for name, entry in contents["entries"].items()
@@ -47,9 +60,9 @@ def store_results(chapter: str, names: set[str]) -> None:
     # The next chapter recalls from the file as it is now.
     stored._contents.cache_clear()
     stored.terms.cache_clear()
-    print(f"Stored from {path.name}: {', '.join(sorted(names))}")
+    print(f"Stored {len(things)} entries from {path.name}")
 
 
 if __name__ == "__main__":
-    for chapter, names in sorted(wanted().items()):
-        store_results(chapter, names)
+    for path in [Path(name) for name in sys.argv[1:]] or PROOF_CHAPTERS:
+        store_results(path)

@@ -138,6 +138,13 @@ def _unpacked(step: Step, problem: Problem) -> tuple[Statement, dict[Boolean, Bo
     # A symbol that the problem lacks may be any number. The i of v[i], for v_i, is only a label.
     labels = free(sp.Tuple(*(part for part, _ in unknowns if part.is_Indexed and name_of(part) in known)))
     others = [symbol for symbol in free(whole) - labels if symbol.name not in known]
+    for fact in written:
+        if isinstance(fact, sp.Eq) and (own := [side for side in fact.args if side in others]):
+            [formula] = [side for side in fact.args if side != own[0]] or own
+            raise Wrong(
+                f"The proof assumes {fact}, but the problem has no symbol {own[0]}. Make it an expression, "
+                f"by writing {own[0]} = {formula} in Python, and use that."
+            )
     assumed = {problem.read(fact, *running, *others): fact for fact in written}
     shown = assumed | {problem.read(fact, *running, *others): fact for fact in hidden}
     statement = Statement.of(problem.read(step.claim, *running, *others))

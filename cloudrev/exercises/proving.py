@@ -14,14 +14,19 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..proofs import ProofError, add_up, average, by_induction, prove
-from ..proofs.advice.refusals import at_point
-from ..proofs.notation.binders import as_range, free, opened
+from ..proofs.advice import wording
+from ..proofs.notation.binders import BINDERS, as_range, free, opened
 from ..proofs.notation.building import substitute
+from ..proofs.notation.names import everywhere, lists
 from ..proofs.notation.statements import Statement
 from .judging import Wrong, name_of, require
 from .problems import Problem, items
 
 Reasons = Mapping[str, Sequence[Boolean]]  # facts, under the words that a remark uses for them
+
+
+def at_point(point: Mapping[Any, Any]) -> str:
+    return str(ProofError(wording.at_point(point)))
 
 
 def follows(claim: Any, given: Any = (), for_every: Any = ()) -> bool:
@@ -40,7 +45,10 @@ def _or_else(false: str, unproved: str = "") -> Iterator[None]:
     except ProofError as error:
         if error.counterexample is not None:
             raise Wrong(false.replace("{at}", at_point(dict(error.counterexample)))) from None
-        raise Wrong(unproved if unproved and "does not follow" in str(error) else str(error)) from None
+        _, does_not_follow, advice = str(error).partition("does not follow. ")
+        if unproved and does_not_follow:
+            raise Wrong(f"{unproved} {advice.splitlines()[0]}") from None
+        raise Wrong(str(error)) from None
 
 
 def _values(answer: Any, problem: Problem, symbols: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
@@ -146,15 +154,35 @@ def termwise(answer: Any, problem: Problem, over: Any, gap: sp.Expr) -> None:
         require(
             variable in free(claim), f"Give a claim about a single {variable}, before any sum or average."
         )
-    with _or_else("Your claim is false{at}.", f"Your claim does not follow for every {variable}."):
+    _require_one_term(claims, variable)
+    hint = _missing_weight(claims, gap)
+    with _or_else(
+        "Your claim is false{at}." + hint, f"Your claim does not follow for every {variable}.{hint}"
+    ):
         each = prove(claims, problem.given, for_every=over)
         total = (add_up if variable.is_integer else average)(each, problem.given)
     gaps = [claim.gts - claim.lts for claim in claims if not isinstance(claim, sp.Eq)]
     if any(follows(sp.Eq(theirs, gap, evaluate=False), problem.given, over) for theirs in gaps):
         return
     verb = "add up" if variable.is_integer else "average out"
-    remark = f"Your claim is true, but it does not {verb} to the goal. It gives {total.claim}."
+    remark = f"Your claim is true, but it does not {verb} to the goal. It gives {total.claim}.{hint}"
     require(follows(problem.goal, [total, problem.given]), remark)
+
+
+def _require_one_term(claims: Sequence[Boolean], variable: sp.Symbol) -> None:
+    """A sum over the very index of a claim about one term is a slip."""
+    for total in everywhere(sp.Tuple(*claims)):
+        if isinstance(total, BINDERS) and opened(total)[1].variable == variable:
+            raise Wrong(
+                f"Your claim still holds the whole of {total}. Use only its term for a single {variable}."
+            )
+
+
+def _missing_weight(claims: Sequence[Boolean], gap: sp.Expr) -> str:
+    for weight in sp.Mul.make_args(gap):
+        if weight.is_Indexed and weight.base not in lists(sp.Tuple(*claims)):
+            return f" The goal's sums weight each term by {weight}, so multiply both sides by it."
+    return ""
 
 
 def stronger_claim(answer: Any, problem: Problem, on: Any) -> None:

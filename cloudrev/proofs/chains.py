@@ -8,7 +8,8 @@ import sympy as sp
 from .core import theorems
 from .display import boxes
 from .display.latex import latex
-from .errors import ProofError, interruptible
+from .display.markup import Shown
+from .errors import ProofError, in_both_forms, interruptible
 from .inputs import as_list, expression, facts_in_one_list
 from .notation.reading import read
 from .search.solver import TIMEOUT
@@ -80,7 +81,7 @@ def chain(
     theorem = theorems.by_arithmetic(read(claim), *proved)
     statement = whole.frame._replace(claims=(claim,))
 
-    def show() -> boxes.Shown:
+    def show() -> Shown:
         rows = [
             (sign, term, ", ".join(words or _default_words(facts, given)))
             for sign, term, words, facts in parts
@@ -91,7 +92,7 @@ def chain(
 
 
 def _name_of_link(place: int, sign: str, link: sp.Rel) -> str:
-    return f"Link {place} of the chain, {link.lhs} {sign} {link.rhs},"
+    return f"Link {place} of the chain, {in_both_forms(f'{link.lhs} {sign} {link.rhs}', latex(link))},"
 
 
 def _read(link: Any, place: int) -> Link:

@@ -6,10 +6,11 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from .advice.wording import formula
 from .core import theorems
 from .core.normal import FOLDED
 from .core.theorems import Theorem
-from .display import boxes
+from .display.results import concluded
 from .errors import ProofError, interruptible
 from .grounds import merged
 from .inputs import as_list
@@ -66,7 +67,7 @@ def conclude(name: str, step: Step, model: Any) -> Step:
     extra += [assumption for assumption in derived if derived[assumption] is None]
     if extra:
         raise ProofError(
-            f"{name} rests on assumptions that are not in the model: {'; '.join(map(str, extra))}."
+            f"{name} rests on assumptions that are not in the model: {'; '.join(map(formula, extra))}."
         )
     if rests_on_a_contradiction(step, briefly=True):
         raise ProofError(
@@ -92,7 +93,7 @@ def conclude(name: str, step: Step, model: Any) -> Step:
         step.claim,
         grounds,
         step._statement,
-        lambda: boxes.concluded(name, step._statement, grounds, groups),
+        lambda: concluded(name, step._statement, grounds, groups),
         theorem,
         values,
         _trusted=step._trusted,

@@ -14,6 +14,8 @@ from .core import theorems
 from .core.substitution import substitute
 from .display import boxes
 from .display.latex import latex
+from .display.markup import Shown, box, displayed, inline, quote
+from .display.sentences import in_plain_text, in_words
 from .errors import ProofError, interruptible
 from .grounds import Citation, Grounds
 from .inputs import as_list, expressions, facts_in_one_list, relations, unique
@@ -156,6 +158,10 @@ def induct(
         _case("step", claims, update, Setting([given, claims])),
     ]
     whole.parents += cases
+    for case in cases:
+        whole.rest_on(
+            Grounds(provisos=case._grounds.provisos, partial_functions=case._grounds.partial_functions)
+        )
     whole.questions = [question for case in cases for question in case._questions]
     whole.require_meaning(claims)
     statement = Statement((), (), tuple(claims))
@@ -173,30 +179,28 @@ def _case(part: str, claims: Sequence[Boolean], values: dict[sp.Symbol, sp.Expr]
         setting.require_meaning(instances, values.values())
         theorem = theorems.together(*map(setting.check, instances))
     except ProofError as error:
-        # A point at which the step fails may be one that the totals never reach.
-        point = error.counterexample if part == "base case" else None
-        raise ProofError(f"The {part} of the induction fails. {error}", point) from None
+        if part == "step":
+            error.counterexample = None  # the totals may never reach a point at which the step fails
+        raise error._after(f"The {part} of the induction fails.") from None
     statement = Statement((), (), instances)
     return setting.step(statement, theorem, lambda: boxes.proved(statement, "", setting.grounds))
 
 
-def _shown(statement: Statement, totals: RunningTotals, because: str) -> boxes.Shown:
-    start = boxes.inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in totals.recurrences)
-    update = boxes.displayed(
-        [rf"{latex(symbol)} \to {latex(value)}" for symbol, _, value in totals.recurrences]
-    )
-    term, text = "one more term", boxes.in_plain_text("Proved by induction", statement)
+def _shown(statement: Statement, totals: RunningTotals, because: str) -> Shown:
+    start = inline(sp.Eq(symbol, value, evaluate=False) for symbol, value, _ in totals.recurrences)
+    update = displayed([rf"{latex(symbol)} \to {latex(value)}" for symbol, _, value in totals.recurrences])
+    term, text = "one more term", in_plain_text("Proved by induction", statement)
     if totals.each_term:
-        term += f", provided that {boxes.inline(totals.each_term)}"
+        term += f", provided that {inline(totals.each_term)}"
         text += f", provided that each term has {'; '.join(map(str, totals.each_term))}"
-    checked = boxes.quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {term}:", update)
-    principle = boxes.box(
+    checked = quote(f"**✓ Base case proved,** at {start}.", f"**✓ Step proved,** for {term}:", update)
+    principle = box(
         "warning",
         f"**Cited: the principle of induction.** {because or 'So, for any number of such terms:'}",
-        boxes.in_words(statement),
-        *boxes.with_names(statement, *totals.terms()),
+        in_words(statement),
+        boxes.fine_print(statement, *totals.terms()),
     )
-    return boxes.Shown(text, f"{checked}\n\n{principle}")
+    return Shown(text, f"{checked}\n\n{principle}")
 
 
 def _require_separate_roles(

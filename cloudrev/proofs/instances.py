@@ -3,17 +3,25 @@
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from .core import theorems
+from .advice.wording import formula
+from .core import laws, theorems
+from .core.normal import same
 from .core.substitution import substitute
+from .core.terms import FALSE, TRUE, Term
+from .core.theorems import Theorem
 from .display import boxes
 from .display.latex import latex
+from .display.markup import listed
 from .errors import ProofError
 from .inputs import expressions
 from .notation.binders import free
 from .notation.reading import is_whole, read
 from .notation.statements import Statement
-from .notation.writing import write_tidily
+from .notation.writing import write_as_typed, write_tidily
+from .search.decisions import BRIEFLY
+from .search.derivation import NotProved, Scope
 from .setting import Setting, closed, opened_up
 from .steps import Step, require_step
 
@@ -29,7 +37,7 @@ def instance(step: Step, values: Any, given: Any, because: str) -> Step:
         theorem = closed(opened_up(step, statement), statement._replace(ranges=others))
     replacements = {read(symbol): read(value) for symbol, value in values.items()}
     theorem = theorems.specialise(theorem, replacements)
-    result = Statement.of(write_tidily(theorem.claim))
+    result = _as_a_statement(write_tidily(theorem.claim))
 
     # What the step assumed of the old symbols must now be shown of their values.
     about_them = [fact for fact in step.assumptions if free(fact) & values.keys()]
@@ -46,14 +54,39 @@ def instance(step: Step, values: Any, given: Any, because: str) -> Step:
             setting.require_meaning([write_tidily(at_the_values)])
             lemmas.append(setting.check(at_the_values))
         except ProofError as error:
-            message = f"The step assumes {assumption}, which is not shown for these values. {error}"
-            raise ProofError(message, error.counterexample) from None
+            raise error._after(
+                f"The step assumes {formula(assumption)}, which is not shown for these values."
+            ) from None
     theorem = theorems.use_lemma(theorems.together(*lemmas), theorem)
 
-    where = boxes.listed([f"${latex(sp.Eq(*pair, evaluate=False))}$" for pair in values.items()])
+    if simpler := _simplified(theorem, setting):
+        theorem, result = simpler, _as_a_statement(write_tidily(simpler.claim))
+
+    where = listed([f"${latex(sp.Eq(*pair, evaluate=False))}$" for pair in values.items()])
     words = because or f"An earlier step, used at {where}."
     rule = f"This is an earlier step, used at {where}."
     return setting.step(result, theorem, lambda: boxes.proved(result, words, setting.grounds), rule)
+
+
+def _as_a_statement(claim: Boolean) -> Statement:
+    """The claim with its "for every" and its "if" read off, unless that would rearrange it."""
+    statement = Statement.of(claim)
+    return statement if statement.claim() == claim else Statement((), (), (claim,))
+
+
+def _simplified(theorem: Theorem, setting: Setting) -> Theorem | None:
+    """The theorem as SymPy would simplify it, with a/a as 1, but only if the two can be proved equivalent."""
+    try:
+        proposal = read(write_as_typed(theorem.claim))
+        if proposal in (TRUE, FALSE) or same(proposal, theorem.claim):
+            return None
+        prover = setting.prover(BRIEFLY)
+        onward = prover.derive(Term("implies", theorem.claim, proposal), Scope())
+        prover.derive(Term("implies", proposal, theorem.claim), Scope())
+    except (NotProved, ValueError, TypeError):
+        return None
+    consequence = theorems.by_law(laws.consequence, onward.claim)
+    return theorems.use_lemma(theorems.together(theorem, onward), consequence)
 
 
 def _require_replaceable(step: Step, statement: Statement, values: dict[sp.Symbol, sp.Expr]) -> None:

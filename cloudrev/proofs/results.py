@@ -11,7 +11,10 @@ import sympy as sp
 
 from .core import stored, theorems
 from .core.terms import Term
-from .display import boxes
+from .display.latex import latex
+from .display.markup import Shown, inline, paragraphs
+from .display.results import concluded
+from .display.sentences import in_words
 from .errors import ProofError
 from .grounds import Citation, Grounds, Group
 from .notation.binders import Range
@@ -34,7 +37,8 @@ def recall(chapter: str, *names: str) -> Any:
     chapter
         Its number, such as `"04"`.
     *names
-        The names of the variables there. Only what the course itself recalls is stored.
+        The names of the variables there, or the titles of results, such as `"Proposition 1"`. With no name,
+        it lists all that the chapter offers.
 
     Returns
     -------
@@ -48,13 +52,39 @@ def recall(chapter: str, *names: str) -> Any:
             f"Nothing can be recalled from chapter {number!r}, only from {', '.join(stored.chapters())}."
         )
     entries = stored.entries(number)
-    for name in names or [""]:
+    if not names:
+        return _contents(number, entries)
+    for name in names:
         if not isinstance(name, str) or name not in entries:
             raise ProofError(
                 f"Chapter {chapter} has no {name!r} to recall. Name one of: {', '.join(entries)}."
             )
     found = tuple(_restored(number, name, entries[name]) for name in names)
     return found[0] if len(found) == 1 else found
+
+
+def _contents(chapter: str, entries: dict[str, Any]) -> Shown:
+    """Each thing that can be recalled from a chapter, as mathematics, under its name."""
+    things = {name: _restored(chapter, name, entry) for name, entry in entries.items()}
+    titles = {
+        thing._name for name, thing in things.items() if isinstance(thing, Step) and thing._name != name
+    }
+    sections: dict[str, list[str]] = {"Definitions": [], "Assumptions": [], "Results": []}
+    lines = []
+    for name, thing in things.items():
+        if not isinstance(thing, Step):
+            equation = (thing._function if isinstance(thing, Definition) else thing).equation()
+            sections["Definitions"].append(rf"`{name}` &nbsp; $\displaystyle {latex(equation)}$")
+            lines.append(f"{name}: {equation.lhs} = {equation.rhs}")
+        elif thing._trusted == ASSUMED:
+            sections["Assumptions"].append(f"`{name}`, {thing._name}: {inline(thing.assumptions)}")
+            lines.append(f"{name}: {thing!r}")
+        elif name not in titles:  # a result with a variable's name is listed under that
+            heading = f'`"{name}"`' if name == thing._name else f"`{name}`, {thing._name}"
+            sections["Results"].append(f"{heading}. {in_words(thing._statement, thing._grounds.groups)}")
+            lines.append(f"{name}: {thing.claim}")
+    parts = [paragraphs(f"**{heading}**", *items) for heading, items in sections.items() if items]
+    return Shown("\n".join(lines), paragraphs(*parts))
 
 
 def _restored(chapter: str, name: str, entry: dict[str, Any]) -> Any:
@@ -70,7 +100,7 @@ def _restored(chapter: str, name: str, entry: dict[str, Any]) -> Any:
         statement.claim(),
         grounds._replace(recalled=(f"{title} (chapter {chapter})",)),
         statement,
-        lambda: boxes.concluded(title, statement, grounds, model, chapter),
+        lambda: concluded(title, statement, grounds, model, chapter),
         theorems.recall(chapter, name),
         _trusted=RECALLED,
         _name=title,
@@ -92,10 +122,19 @@ def _decoded(code: Any, terms: tuple[Term, ...]) -> Any:
     return RECORDS[kind](*decoded) if kind in RECORDS else tuple(decoded)
 
 
+def can_be_stored(thing: Any) -> bool:
+    """True of a definition, a named group of assumptions and a result."""
+    if isinstance(thing, Step):
+        return thing._trusted == ASSUMED or thing._model is not None
+    if isinstance(thing, Named):
+        return not thing.shown  # g(x) is one value of a definition, and not the definition
+    return isinstance(thing, Definition)
+
+
 def record(things: Mapping[str, Any]) -> dict[str, Any]:
     """The contents of a chapter's file, from the things that it offers under their names."""
     table = _Table()
-    entries = {name: _entry(things[name], table) for name in sorted(things)}
+    entries = {name: _entry(things[name], table) for name in things}
     return {"terms": table.rows, "entries": entries}
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -10,10 +10,11 @@ from sympy.logic.boolalg import Boolean
 
 from .advice import refusals
 from .core import laws, theorems
+from .core.substitution import meaning
 from .core.terms import TRUE, Term, all_of, conjuncts
 from .core.theorems import Theorem
 from .core.values import Need, needs
-from .display.boxes import Shown
+from .display.markup import Shown
 from .grounds import Citation, Grounds, Group, merged
 from .inputs import as_list, ranges, relations, unique
 from .notation.ambiguity import require_one_meaning, running_variables, two_roles
@@ -29,6 +30,8 @@ from .search.solver import TIMEOUT
 from .steps import ASSUMED, CITED, REDUCED, Step, issue, require_step, stated
 
 ASSUMPTION = Source("assumption")
+FINITE = "every average is finite"
+EXCHANGEABLE = "nested averages can be taken in any order, as they can if their terms are bounded"
 
 
 class Setting:
@@ -50,7 +53,8 @@ class Setting:
         self.values: dict[Need, Theorem] = {}  # the theorems which show that terms have values
         self._given: list[Known] = []
         self._shown_with_it: list[Boolean] = []
-        self._give(as_list(given))
+        self._as_given = as_list(given)
+        self._give(self._as_given)
 
     def _give(self, given: list[Any]) -> None:
         brought = []
@@ -106,7 +110,7 @@ class Setting:
         )
         try:
             if not can_hold(tuple(map(read, facts)), self.timeout):
-                raise refusals.contradiction(facts, self.timeout)
+                raise refusals.contradiction(facts)
         except Undecided:
             raise refusals.undecided("whether the assumptions can all hold", self.timeout) from None
 
@@ -122,7 +126,7 @@ class Setting:
         waiting = [need for need in found if need not in self.values and not _cannot_be_checked(need)]
         if not waiting:
             return
-        prover = self._prover()
+        prover = self.prover(self.timeout)
         claims = frozenset(conjuncts(all_of(*map(read, statement.claims)))) - set(
             map(read, statement.conditions)
         )
@@ -130,18 +134,18 @@ class Setting:
             try:
                 self.values[need] = prover.show_value(need, unusable=claims)
             except NotProved as failure:
-                raise refusals.no_value(need, failure, self.grounds, self.timeout) from None
+                raise refusals.no_value(need, failure, self._situation()) from None
 
     def _note_partial_functions(self, found: Iterable[Need]) -> None:
         if names := [need.about.label.name for need in found if _cannot_be_checked(need)]:
             self.rest_on(Grounds(partial_functions=tuple(names)))
 
-    def check(self, claim: Boolean | Term, name: Callable[[Boolean], str] | None = None) -> Theorem:
+    def check(self, claim: Boolean | Term, name: refusals.Naming | None = None) -> Theorem:
         """Prove a claim inside the frame, or raise ProofError. `name` introduces the part that fails."""
         try:
             return self._derive(claim)
         except NotProved as failure:
-            raise refusals.not_proved(failure, name, self.grounds, self.timeout) from None
+            raise refusals.not_proved(failure, name, self._situation()) from None
 
     def follows(self, claim: Boolean) -> Theorem | None:
         """As `check`, but None if the claim does not follow."""
@@ -149,7 +153,7 @@ class Setting:
             return self._derive(claim)
         except NotProved as failure:
             if failure.undecided:
-                raise refusals.not_proved(failure, None, self.grounds, self.timeout) from None
+                raise refusals.not_proved(failure, None, self._situation()) from None
             return None
 
     def _derive(self, claim: Boolean | Term) -> Theorem:
@@ -157,19 +161,22 @@ class Setting:
         for over in self.frame.ranges:
             scope = scope.for_every(*_read_range(over))
         scope = scope.supposing(map(read, self.frame.conditions))
-        prover = self._prover()
+        prover = self.prover(self.timeout)
         theorem = prover.derive(claim if isinstance(claim, Term) else read(claim), scope)
         self.questions += prover.asked
         return theorem
 
-    def _prover(self) -> Prover:
+    def _situation(self) -> refusals.Situation:
+        return refusals.Situation(self.grounds, self.timeout, self._as_given)
+
+    def prover(self, timeout: float) -> Prover:
         grounds = self.grounds
         group_names = _group_names(grounds.groups)
         given = [
             known._replace(source=group_names.get(known.theorem.claim, known.source)) for known in self._given
         ]
         inherited = _inherited(grounds.assumptions, grounds.citations, grounds.groups)
-        return Prover(given, inherited, self.timeout, map(read, self.frame.conditions))
+        return Prover(given, inherited, timeout, map(read, self.frame.conditions))
 
     def declared_signs(self, proved: Iterable[Theorem]) -> Grounds:
         """The sign that a symbol was declared with is a hypothesis like any other, so it must be listed."""
@@ -194,8 +201,9 @@ class Setting:
         theorem = theorems.restate(closed(theorem, self.frame), read(claim))
         self.require_values(statement)
         values = tuple(self.values.values())
-        provisos = ("every average is finite",) if "average" in kinds_behind(read(claim)) else ()
-        grounds = merged(self.declared_signs([theorem, *values]), Grounds(provisos=provisos), self.grounds)
+        grounds = merged(
+            self.declared_signs([theorem, *values]), Grounds(provisos=_provisos(read(claim))), self.grounds
+        )
         if all(part is sp.true for part in statement.claims):
             fields.setdefault("_trusted", REDUCED)
         fields |= {"_questions": tuple(self.questions), "_parents": tuple(self.parents), "_rule": rule}
@@ -232,6 +240,18 @@ def by_citation(citation: Citation) -> Theorem:
 def _read_range(over: Range) -> tuple[Term, Term, Term]:
     variable, low, high, _ = read(bind(Every, sp.true, over)).parts
     return variable, low, high
+
+
+@cache
+def _provisos(term: Term) -> tuple[str, ...]:
+    """What the averages in a term take for granted."""
+    if "average" not in kinds_behind(term):
+        return ()
+    parts = [meaning(term)] if term.kind == "name" else term.parts
+    inner = unique(proviso for part in parts for proviso in _provisos(part))
+    if term.kind != "average":
+        return inner
+    return (FINITE, EXCHANGEABLE) if inner else (FINITE,)
 
 
 def _cannot_be_checked(need: Need) -> bool:
@@ -278,6 +298,8 @@ def _values_of_assumptions(
                 except NotProved as failure:
                     failures.setdefault(fact, (need, failure))
         if len(failures) == len(waiting):
-            raise refusals.no_value(*failures[waiting[0]], Grounds(admitted, citations), timeout)
+            raise refusals.no_value(
+                *failures[waiting[0]], refusals.Situation(Grounds(admitted, citations), timeout)
+            )
         waiting = list(failures)
     return values

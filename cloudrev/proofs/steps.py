@@ -9,8 +9,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from .core.theorems import Theorem, is_certified
-from .display.boxes import Shown
-from .display.explanations import MARKDOWN, PLAIN, Style, reason
+from .display.explanations import reason
+from .display.markup import MARKDOWN, PLAIN, Shown, Style
 from .errors import ProofError, interruptible
 from .grounds import Grounds, Group
 from .inputs import as_list, facts_in_one_list, relations

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from .advice.wording import formula
 from .core import laws, theorems
 from .core.terms import Term, all_of, conjuncts
 from .core.theorems import Theorem
@@ -88,7 +89,7 @@ def add_up(step: Step, given: Any = (), because: str = "", *, over: Any = None, 
 
 
 def _outside_the_range(bound: Boolean) -> str:
-    return f"keep must be in the range, but {bound}"
+    return f"keep must be in the range, but {formula(bound)}"
 
 
 def _by_law(
@@ -145,7 +146,7 @@ def average(step: Step, given: Any = (), because: str = "", *, over: Any = None)
 
 
 def _types_left_out(share: sp.Eq) -> str:
-    return f"The step covers only the types on one side of {share.lhs.args[0]}, and {share}"
+    return f"The step covers only the types on one side of {formula(share.lhs.args[0])}, and {formula(share)}"
 
 
 def _termwise(step: Step, given: Any, over: Any, integer: bool) -> tuple[Setting, Range, Theorem]:
@@ -315,4 +316,4 @@ def by_induction(claim: Any, given: Any = (), because: str = "", *, on: Any, for
 
 
 def _case_that_fails(case: str, n: sp.Symbol, value: sp.Expr, claim: Boolean) -> str:
-    return f"The {case} of the induction fails. With {value} for {n}, the claim {claim}"
+    return f"The {case} of the induction fails. With {formula(value)} for {formula(n)}, the claim {formula(claim)}"

@@ -168,10 +168,33 @@ def test_the_goal_is_no_answer_whether_proved_outright_assumed_or_cited(number, 
     [
         (", q_2 >= 0))", "))", "Link 2"),
         ("b * alpha, given=all_levels", "b * alpha, given=rules", "does not follow"),
-        ("given=menu_rules", "given=[menu_rules, b >= 5]", "not in the model: b >= 5"),
+        (
+            "<= share[i]], given=menu_rules",
+            "<= share[i]], given=[menu_rules, b >= 5]",
+            "not in the model: b >= 5",
+        ),
     ],
 )
 def test_the_workshop_is_refused_where_it_says_that_it_will_be(old, new, refusal):
     [(place, source)] = [(k, cell) for k, cell in enumerate(cells("A1", "code")) if old in cell]
     with pytest.raises(cr.ProofError, match=refusal):
         run(source.replace(old, new), names_before("A1", place))
+
+
+@pytest.mark.parametrize(
+    ("number", "answer", "remark"),
+    [
+        ("A.7", "b * (1 - won) <= p[i]", "weight each term by pi[i]"),
+        ("A.8", "(p[i] - m) ** 2 >= 0", "weight each term by pi[i]"),
+        ("2.4", "pi[i] * kappa * mean >= 0", "still holds the whole of Sum("),
+        ("2.4", "pi[i] * Sum(p[j], (j, 1, N)) >= 0", "for every i. Nothing you gave rules out"),
+        (
+            "6.2",
+            "cr.prove(t <= p_G, [Eq(S('u'), q * v - (1 - q) * kappa - t), S('u') >= v - p_G, q <= 1,"
+            " v > 0, kappa >= 0])",
+            "no symbol u. Make it an expression",
+        ),
+    ],
+)
+def test_a_common_slip_has_its_own_remark(number, answer, remark):
+    assert remark in cr.check(number, typed(answer)).remark

@@ -121,3 +121,46 @@ def test_a_chain_is_aligned_with_a_reason_for_each_link():
 def test_a_step_shows_what_it_supposes(form):
     for step in (cr.prove(x > 0, suppose=x > 7), cr.chain(x, (">", 0), suppose=x > 7)):
         assert "x > 7" in getattr(step, form)()
+
+
+a, m, pi = sp.symbols("a m pi", real=True)
+H, kappa = cr.define("H", cr.Argmax(p[j], EACH_J)), sp.IndexedBase("kappa")
+
+
+@pytest.mark.parametrize(
+    ("formula", "wanted"),
+    [
+        (kappa[H + 1], r"{\kappa}_{H + 1}"),
+        (1 + x, "1 + x"),
+        (m - a, "m - a"),
+        (sp.factor((m - a) / 2), r"\frac{m - a}{2}"),
+        ((m - a) / 2, r"\frac{m - a}{2}"),
+        (-pi / (pi - 1), r"\frac{\pi}{1 - \pi}"),
+        (sp.Tuple(Eq(x, 1), Eq(y, 2)), r"x = 1, \qquad y = 2"),
+        ((i >= 1) & (i <= j) & (j <= n), r"1 \leq i \leq j \leq n"),
+        ((x > 0) & (y < 0), r"x > 0\ \text{ and }\ y < 0"),
+    ],
+    ids=str,
+)
+def test_a_formula_is_written_as_a_textbook_would(formula, wanted):
+    assert latex(formula) == wanted
+
+
+def test_the_terms_of_a_chain_keep_the_order_of_the_line_before():
+    shown = cr.chain(
+        x * y + z, ("<=", z + sp.Max(x * y, 1)), ("<", z + sp.Max(x * y, 1) + c)
+    )._repr_markdown_()
+    lines = shown.split("&")
+    assert [line.index("y") < line.index("z") for line in lines if "z" in line] == [True] * 3
+
+
+def test_a_short_step_takes_one_line():
+    assert "\n" not in cr.prove(x**2 > x, suppose=x > 1)._repr_markdown_()
+
+
+def test_a_result_keeps_its_fine_print_in_the_fold():
+    model = cr.assume("Model 1", [cr.every(p[i] >= x, EACH_I)])
+    cited = cr.cite(x > 0, because="A theorem.")
+    in_sight, folded = box(cr.prove(p[1] > 0, [model, cited]), model).split("<details>")
+    assert "Model 1" in in_sight and "**Cited:** one theorem" in in_sight
+    assert all(words in folded and words not in in_sight for words in ("A theorem.", "positive integer"))

@@ -2,10 +2,11 @@
 
 import pytest
 import sympy as sp
-from proofs.symbols import EACH_I, i, p, x, y
+from proofs.symbols import EACH_I, N, c, i, n, p, x, y
 from sympy import Eq, Sum
 
 import cloudrev as cr
+from cloudrev.proofs.core.reading import read
 
 u, t = sp.symbols("u t", real=True)
 
@@ -79,3 +80,46 @@ def test_contradictory_premises_earn_no_credit_but_a_proof_by_contradiction_does
         cr.require_proof(cr.prove(x > 7, [added, zero]), x > 7, [positive, zero])
     absurd = cr.prove(sp.false, [added, zero])
     cr.require_proof(cr.prove(sp.false, absurd, suppose=zero), ~zero, [positive])
+
+
+def test_an_induction_on_running_totals_keeps_the_proviso():
+    step = cr.induct(u >= 0, over=[x], start={u: 0}, update={u: u + sp.Max(sp.acosh(x), 0)})
+    assert not step.certified and "acosh must have" in cr.conclude("It", step, [])._repr_markdown_()
+
+
+def test_nested_averages_say_that_they_are_exchanged():
+    both = [cr.Average(cr.Average(sp.Max(t, 2 * u), first), second) for first, second in ((t, u), (u, t))]
+    assert "in any order" in cr.conclude("It", cr.prove(Eq(*both)), [])._repr_markdown_()
+
+
+def test_a_power_with_a_known_exponent_is_an_ordinary_power():
+    doubles = cr.every(Eq(2 ** (i + 1), 2 * 2**i, evaluate=False), (i, 0))
+    assert cr.by_induction(2**n >= n + 1, doubles, on=(n, 0)).certified
+    assert cr.prove(Eq(Sum(sp.S.Half**i, (i, 1, 3)), sp.Rational(7, 8))).certified
+
+
+def test_a_value_that_only_sympy_knows_is_used_but_not_certified():
+    step = cr.prove(Eq(cr.define("g", y * sp.exp(x), of=[x])(0), y))
+    assert not step.certified
+
+
+@pytest.mark.parametrize(
+    ("proof", "claim"),
+    [
+        (lambda: cr.prove(sp.Max(x, y) >= x).at({y: x}), sp.Ge(x, x, evaluate=False)),
+        (lambda: cr.prove(sp.Max(c**n, y) >= y).at({n: 2}), sp.Ge(sp.Max(c**2, y), y, evaluate=False)),
+        (lambda: cr.prove(x**2 + y**2 >= 2 * x * y).at({x: c, y: 1 / c}), c**2 + c**-2 >= 2),
+        (lambda: cr.prove(sp.Equivalent(x > y, x + u > y + u)).at({u: 0}), None),
+        (lambda: cr.prove(sp.Implies(x > 0, x * p[i] ** 2 >= 0), for_every=EACH_I).at({N: 3}), None),
+    ],
+)
+def test_a_step_can_be_used_at_values_that_make_its_parts_coincide(proof, claim):
+    step = proof()
+    assert step.certified and claim in (step.claim, None)
+
+
+def test_things_that_the_core_could_mistake_are_refused_or_told_apart():
+    with pytest.raises(cr.ProofError, match="cannot translate"):
+        cr.prove(Eq(sp.LaplaceTransform(t, t, y), sp.LaplaceTransform(x, t, y)), Eq(t, x))
+    first, second = (sp.IndexedBase(sp.Dummy("r"))[1] for _ in range(2))
+    assert read(first) is not read(second)

@@ -62,6 +62,21 @@ def test_a_changed_proof_fails(result, chapter, old, new):
             run(source, names)
 
 
+@pytest.mark.parametrize(
+    ("chapter", "old", "new"),
+    [
+        ("05", "R < 4 * R_G(eta_G) / 3", "R < 5 * R_G(eta_G) / 4"),
+        ("05", "4 * R_G(low) / 3", "5 * R_G(low) / 4"),
+    ],
+)
+def test_a_false_claim_about_a_whole_market_is_called_false(chapter, old, new):
+    [(place, source)] = [
+        (place, source) for place, source in enumerate(cells(chapter, "code")) if old in source
+    ]
+    with pytest.raises(cr.ProofError, match="is false.*types uniform"):
+        run(source.replace(old, new), names_before(chapter, place))
+
+
 def test_all_fourteen_results_are_concluded_and_changed():
     for result in FOURTEEN:
         [chapter] = {change[1] for change in CHANGES if change[0] == result}

@@ -28,7 +28,7 @@ def meaning(thing):
 
 @pytest.mark.parametrize(("chapter", "name"), STORED)
 def test_what_is_recalled_is_what_was_proved(chapter, name):
-    recalled, original = cr.recall(chapter, name), names_before(chapter)[name]
+    recalled, original = cr.recall(chapter, name), (results_of(chapter) | names_before(chapter))[name]
     assert meaning(recalled) == meaning(original), "run make notebooks"
     if stored.entries(chapter)[name]["kind"] == "result":
         assert same(recalled._theorem.claim, original._theorem.claim)
@@ -51,6 +51,15 @@ def test_a_chapter_recalls_only_from_earlier_ones(chapter):
     )
 
 
+@pytest.mark.parametrize("chapter", PROOF_CHAPTERS)
+def test_all_that_a_chapter_defines_can_be_recalled_and_is_listed(chapter):
+    defined = re.findall(r"(\w+) = cr\.(?:define|assume|conclude)\(", "\n".join(cells(chapter, "code")))
+    listing = cr.recall(chapter)._repr_markdown_()
+    for name in set(defined) & names_before(chapter).keys():
+        assert f"`{name}`" in listing and cr.recall(chapter, name) is not None
+    assert all(title in listing for title in results_of(chapter))
+
+
 def test_a_recalled_result_is_restated_with_all_that_it_rests_on():
     ceiling = cr.recall("07", "ceiling")
     shown = ceiling._repr_markdown_()
@@ -65,7 +74,6 @@ def test_a_recalled_result_is_restated_with_all_that_it_rests_on():
     [
         (("07", "roof"), "no 'roof' to recall.*ceiling"),
         (("11", "R"), "only from 02"),
-        (("02",), "Name one of"),
     ],
 )
 def test_recalling_what_is_not_there_says_what_is(arguments, reason):

@@ -1,24 +1,36 @@
 """The error for each way in which a step can fail."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from ..core.terms import Term
 from ..core.values import Need
 from ..errors import ProofError
 from ..grounds import Grounds
 from ..notation.reading import read
 from ..notation.writing import write_tidily
-from ..search.counterexamples import Point, counterexample, loophole
+from ..search.counterexamples import Point, counterexample
 from ..search.decisions import plainly_contradict
 from ..search.derivation import IN_RANGE, SUPPOSED, NotProved, Question
-from ..search.facts import DECLARED_SIGN, facts_for
+from ..search.facts import DECLARED_SIGN
 from ..search.matching import kinds_behind
+from ..steps import ASSUMED, Step
+from .loopholes import loophole, unknown_function, unknown_total
+from .suggestions import Suggestion, forgotten_range, step_that_closes
+from .wording import at_point, formula, values
+
+Naming = Callable[[Boolean], str]  # the words that introduce a claim which has failed
 
 
-def at_point(point: Point | None) -> str:
-    return " at " + ", ".join(f"{name} = {value}" for name, value in point.items()) if point else ""
+class Situation(NamedTuple):
+    """What a step that fails had to go on."""
+
+    grounds: Grounds
+    timeout: float
+    given: Sequence[Step | Boolean] = ()
 
 
 def undecided(question: str, timeout: float) -> ProofError:
@@ -28,7 +40,7 @@ def undecided(question: str, timeout: float) -> ProofError:
     )
 
 
-def contradiction(facts: Sequence[Boolean], timeout: float) -> ProofError:
+def contradiction(facts: Sequence[Boolean]) -> ProofError:
     """Names as few of the facts as a brief search can show to clash."""
     clash = list(facts)
     for fact in facts:
@@ -38,62 +50,96 @@ def contradiction(facts: Sequence[Boolean], timeout: float) -> ProofError:
     if sp.false in clash:
         detail = "SymPy reduced one of them to False, perhaps from a symbol's own sign"
     else:
-        detail = "; ".join(map(str, clash)) + (" cannot hold together" if len(clash) > 1 else " cannot hold")
+        detail = "; ".join(map(formula, clash)) + (" cannot hold together" if clash[1:] else " cannot hold")
     return ProofError(f"The assumptions contradict each other, so anything would follow: {detail}.")
 
 
-def no_value(need: Need, failure: NotProved, grounds: Grounds, timeout: float) -> ProofError:
+def no_value(need: Need, failure: NotProved, situation: Situation) -> ProofError:
     """For a term that may have no value: the risk, where it arises, and what would rule it out."""
     condition = write_tidily(failure.question.goal.claim)
     if failure.undecided:
-        return undecided(f"whether {condition}", timeout)
-    about, remedy = need.about, str(condition)
+        return undecided(f"whether {formula(condition)}", situation.timeout)
+    about, remedy = need.about, formula(condition)
     if about.kind == "power" and isinstance(condition, sp.Ne):
-        risk, remedy = f"The denominator {condition.lhs} may be zero", f"{condition.lhs} > 0 or {condition}"
+        risk = f"The denominator {formula(condition.lhs)} may be zero"
+        remedy = f"{formula(sp.Gt(condition.lhs, 0, evaluate=False))} or {remedy}"
     elif about.kind == "power":
-        risk = f"The root of {condition.lhs} may have a negative argument"
+        risk = f"The root of {formula(condition.lhs)} may have a negative argument"
     elif about.kind == "function":
-        risk = f"{write_tidily(about)} may have no real value, since {condition.lhs} may not be positive"
+        risk = f"{formula(about)} may have no real value, since {formula(condition.lhs)} may not be positive"
     elif about.kind == "piecewise":
-        risk, remedy = f"A Piecewise has no value unless {condition}", "a last piece (..., True)"
+        risk, remedy = f"A Piecewise has no value unless {remedy}", "a last piece (..., True)"
     else:
-        low, high = map(write_tidily, about.parts[1:3])
-        risk = f"The range from {low} to {high} may run backwards"
-    where = at_point(_counterexample(failure.question, grounds, timeout))
+        risk = f"The range from {formula(about.parts[1])} to {formula(about.parts[2])} may run backwards"
+    where = at_point(_counterexample(failure.question, situation))
     return ProofError(f"{risk}{where}. Rule that out, for example with {remedy}.")
 
 
-def not_proved(
-    failure: NotProved, name: Callable[[Boolean], str] | None, grounds: Grounds, timeout: float
-) -> ProofError:
+def not_proved(failure: NotProved, name: Naming | None, situation: Situation) -> ProofError:
+    """For a claim that is false, that does not follow, or that was not decided."""
     goal = failure.question.goal
     claim = write_tidily(goal.claim)
     if failure.undecided:
-        return undecided(f"whether {claim}", timeout)
-    called = name(claim) if name else f"The claim {claim}"
-    point = _counterexample(failure.question, grounds, timeout)
-    functions = [term for term in facts_for(goal).terms if term.kind == "function"]
-    if point is not None and not grounds.totals:
-        return ProofError(f"{called} is false{at_point(point)}.", point)
+        return undecided(f"whether {formula(claim)}", situation.timeout)
+    called = name(claim) if name else f"The claim {formula(claim)}"
+    closing = step_that_closes(goal)
+    # If one of the learner's own steps closes the gap with no new assumption, the claim is true.
+    point = None if closing and not closing.assumes_more else _counterexample(failure.question, situation)
+    if point is not None and not situation.grounds.totals:
+        return ProofError(
+            f"{called} is false{at_point(point)}. {forgotten_range(goal) or closing or ''}".strip(), point
+        )
     if point is not None:
         # Of running totals only what was proved is known, so the point may be out of their reach.
         advice = f"It is false{at_point(point)}, and nothing that the inductions proved rules that out."
-    elif functions:
-        advice = f"The checker knows nothing of {write_tidily(functions[0])} but what you give or cite."
-    elif kinds_behind(goal.claim) & {"sum", "average", "maximum", "argmax"}:
-        advice = (
-            "Of a sum, an average or a maximum, the checker knows only linearity and what you give. "
-            "Prove a step about one term, and use cr.add_up, cr.average, cr.maximum or cr.by_induction."
-        )
-    elif point := loophole(goal, timeout):
-        advice = f"It fails{at_point(point)}, and no fact that was used rules that out."
     else:
-        advice = "Give the fact that is missing. If it holds for every index, pick the index with .at."
+        advice = _why_it_does_not_follow(failure.question, situation, closing)
     return ProofError(f"{called} does not follow. {advice}")
 
 
-def _counterexample(question: Question, grounds: Grounds, timeout: float) -> Point | None:
+def _why_it_does_not_follow(question: Question, situation: Situation, closing: Suggestion | None) -> str:
+    """The loophole, then the likeliest way to close it, and on a line of their own, the facts in hand."""
+    goal, supposed = question.goal, question.premises_from(SUPPOSED)
+    given = [item.claim if isinstance(item, Step) else item for item in situation.given]
+    sentences = []
+    if point := loophole(goal, [*supposed, *map(read, given)]):
+        sentences.append(f"Nothing you gave rules out {values(point)}, where the claim fails.")
+    sentences.append(forgotten_range(goal) or str(closing or "") or _what_is_missing(question, situation))
+    in_hand = [*map(_as_given, situation.given), *map(formula, supposed)]
+    return " ".join(sentences) + (f"\nIn hand: {'; '.join(dict.fromkeys(in_hand))}." if in_hand else "")
+
+
+def _what_is_missing(question: Question, situation: Situation) -> str:
+    goal = question.goal
+    if function := unknown_function(goal):
+        return f"The checker knows nothing of {formula(function)} but what you give or cite."
+    if found := unknown_total(goal):
+        total, rule = found
+        return f"No fact in hand bounds {formula(total)}. {rule}"
+    advice = "Find the value that could not really occur, and give or prove the fact that rules it out."
+    steps = [item for item in situation.given if isinstance(item, Step) and item._trusted != ASSUMED]
+    if any(step._statement.ranges for step in steps):
+        advice += " To use a step at an index that the checker has not tried, call its `.at`."
+    return advice
+
+
+def _as_given(item: Step | Boolean) -> str:
+    """A group of assumptions or a result goes by its name."""
+    if not isinstance(item, Step):
+        return formula(item)
+    return item._called() if item._trusted == ASSUMED or item._model is not None else formula(item.claim)
+
+
+def _counterexample(question: Question, situation: Situation) -> Point | None:
     """Earlier steps follow from the assumptions, so a counterexample need only meet those."""
     signs = [source for source in question.sources if source.words == DECLARED_SIGN]
-    local = question.premises_from(SUPPOSED, IN_RANGE, *signs)
-    return counterexample(question.goal.claim, [*map(read, grounds.facts()), *local], timeout)
+    facts = [*map(read, situation.grounds.facts()), *question.premises_from(SUPPOSED, IN_RANGE, *signs)]
+    return counterexample(question.goal.claim, facts, situation.timeout, _facts_on_averages(situation))
+
+
+def _facts_on_averages(situation: Situation) -> list[Term]:
+    """The equations for averages that the steps behind this one have shown, under the assumptions that still stand."""
+    standing = set(situation.grounds.assumptions)
+    steps = [step for item in situation.given if isinstance(item, Step) for step in item._behind()]
+    claims = dict.fromkeys(read(step.claim) for step in steps if standing.issuperset(step.assumptions))
+    return [claim for claim in claims if claim.kind == "=" and "average" in kinds_behind(claim)]

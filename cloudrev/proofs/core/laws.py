@@ -183,7 +183,10 @@ def argmax_is_best(term: Term) -> Implication:
 
 
 def ends_split_off(term: Term, low: Term, high: Term) -> Implication:
-    """A sum is a shorter one, from `low` to `high`, and the few terms before and after that."""
+    """A sum is a shorter one, from `low` to `high`, and the few terms before and after that.
+
+    No condition on the range is needed, since the convention for a sum that runs backwards keeps this true.
+    """
     total = _notation(term, "sum")
     variable, own_low, own_high, body = total.parts
     before = [shifted(own_low, place) for place in range(_count(minus(low, own_low)))]

@@ -18,8 +18,10 @@ from .substitution import body_at, meaning, primed, substitute
 from .terms import (
     BINDERS,
     FALSE,
+    HIGHEST_POWER,
     NO_END,
     ONE,
+    RAISED,
     TRUE,
     ZERO,
     Declared,
@@ -142,6 +144,10 @@ def rewritten(term: Term, opened: Opened) -> Term | None:
             return body_at(term, Term("argmax", *term.parts, TRUE))
         case "power":
             return _rewritten_power(term.parts[0], term.label)
+        case "function" if term.label == RAISED and len(term.parts) == 2:
+            base, exponent = term.parts[0], constant(term.parts[1])
+            if exponent is not None and (base.kind == "number" or abs(exponent) <= HIGHEST_POWER):
+                return power(base, exponent)
         case "survival" if opened is None or "average" in opened:
             eta = _unused_variable(False, term.free)
             return Term("average", eta, NO_END, NO_END, Term("indicator", Term(">=", eta, term.parts[0])))
@@ -162,11 +168,17 @@ def rewritten(term: Term, opened: Opened) -> Term | None:
         case "max" | "min" if all(part.kind == "number" for part in term.parts):
             choose = max if term.kind == "max" else min
             return number(choose(part.label for part in term.parts))
+        case "max" | "min" if len({key(part, opened) for part in term.parts}) == 1:
+            return term.parts[0]
     return None
 
 
 def _rewritten_power(base: Term, exponent: Fraction) -> Term | None:
-    """Leaves only whole powers, roots and reciprocals. The rules for a reciprocal hold at 0, as 1/0 is 0."""
+    """Leaves only whole powers, roots and reciprocals.
+
+    A power p/q is by definition the q-th root to the power p, whatever that root is taken to be. The rules
+    for a reciprocal hold even at 0, since 1/0 is taken to be 0.
+    """
     if exponent.denominator > 1:
         root = power(base, Fraction(1, exponent.denominator))
         return None if exponent.numerator == 1 else power(root, exponent.numerator)
@@ -193,7 +205,7 @@ def _key_of_atom(term: Term, opened: Opened) -> Term:
         return Term("indicator", _key_of_atom(term.parts[0], opened))
     parts = tuple(key(part, opened) for part in term.parts)
     if term.kind in ("max", "min"):
-        parts = _in_order(parts)
+        parts = _in_order(dict.fromkeys(parts))
     return Term(term.kind, *parts, label=term.label)
 
 
@@ -226,9 +238,11 @@ def _by_linearity(total: Term, opened: Opened) -> Polynomial:
 def _total_of_product(outer: Range, factors: Monomial, opened: Opened) -> Term:
     """The key of the sum or average of one product, whatever the order in which its sums are taken.
 
-    A factor that is itself a total is brought to the front, as a·Σb = Σ(a·b) allows. That is done only if
-    its ends depend on none of the variables in front. Those variables then run over a box, so any order of
-    summation gives the same total, and the order with the least key is chosen.
+    A factor that is itself a total is brought to the front, as a·Σb = Σ(a·b) allows. Its variable is first
+    renamed to one that is not `taken`, so that it catches nothing in the other factors. This is done only if
+    its ends depend on none of the variables in front, so that all of them run over a box. Finite sums over a
+    box can be taken in any order. So can averages, by Fubini's theorem and the assumption that means of
+    absolute values are finite. Of all the orders, the one with the least key is chosen.
     """
     taken = set().union(*[part.free for part in (*outer[1:], *factors)])
     ranges, waiting, product = [outer], list(factors), []

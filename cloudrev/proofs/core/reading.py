@@ -12,7 +12,20 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import BooleanFalse, BooleanTrue
 
-from .terms import NO_END, TRUE, Declared, Definition, Function, Refused, Term, all_of, number, power
+from .terms import (
+    HIGHEST_POWER,
+    NO_END,
+    RAISED,
+    TRUE,
+    Declared,
+    Definition,
+    Function,
+    Refused,
+    Term,
+    all_of,
+    number,
+    power,
+)
 
 KINDS: dict[type, str] = {
     sp.Add: "+",
@@ -44,8 +57,7 @@ SIGNS = {
 }
 # SymPy's functions that have a real value at every real argument.
 REAL_EVERYWHERE = {sp.exp, sp.sin, sp.cos, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.asinh, sp.erf, sp.erfc}
-REAL_EVERYWHERE |= {sp.floor, sp.ceiling, sp.sign}
-HIGHEST_POWER = 200
+REAL_EVERYWHERE |= {sp.floor, sp.ceiling, sp.sign, sp.Heaviside}
 
 
 class Unreadable(Refused):
@@ -87,8 +99,7 @@ def _read(expression: Any) -> Term:
         case sp.Symbol() if type(expression) in (sp.Symbol, sp.Dummy):
             return Term("variable", label=_declared(expression, getattr(expression, "dummy_index", None)))
         case sp.Indexed() if isinstance(expression.base, sp.IndexedBase):
-            label = _declared(expression.base, expression.base.shape)
-            return Term("entry", *map(read, expression.indices), label=label)
+            return Term("entry", *map(read, expression.indices), label=_read_list(expression.base))
         case sp.Pow():
             return _read_power(expression)
         case sp.Piecewise():
@@ -119,6 +130,12 @@ def _declared(thing: sp.Symbol | sp.IndexedBase, identity: Any) -> Declared:
     return Declared(thing.name, bool(told.get("integer")), sign, tuple(sorted(told.items())), identity)
 
 
+def _read_list(base: sp.IndexedBase) -> Declared:
+    """SymPy tells two lists with one name apart by their shapes, or by labels that are no plain symbols."""
+    is_plain = base.shape is None and type(base.label) is sp.Symbol
+    return _declared(base, None if is_plain else base)
+
+
 def _read_range(over: Any) -> tuple[Term, Term, Term]:
     variable, low, high = over
     return (
@@ -141,7 +158,7 @@ def _read_power(expression: sp.Pow) -> Term:
     """Any exponent but a modest fraction makes a function that the core does not know."""
     base, exponent = expression.args
     if not exponent.is_Rational:
-        return Term("function", read(base), read(exponent), label=Function("Pow", sp.Pow, "positive"))
+        return Term("function", read(base), read(exponent), label=RAISED)
     if max(abs(exponent.p), exponent.q) > HIGHEST_POWER:
         raise Unreadable(expression)
     return power(read(base), Fraction(exponent.p, exponent.q))
@@ -154,6 +171,8 @@ def _read_definition(name: Any) -> Definition:
 def _function(applied: sp.Function) -> Function:
     """A function is known by its class, never by its name. One that a user declares is a real function."""
     kind: Any = type(applied)
+    if applied.free_symbols != set().union(*[argument.free_symbols for argument in applied.args]):
+        raise Unreadable(applied)  # it binds a variable, as a Laplace transform does
     if isinstance(applied, AppliedUndef):
         if applied.is_real is False:
             raise Unreadable(applied)

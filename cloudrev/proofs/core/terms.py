@@ -8,7 +8,8 @@ distribution of types. The laws and rules of the core hold for every such choice
     variable, entry         A real number, or an integer if it was declared as one. The parts of an entry are
                             its indices. Each entry has the sign that its list was declared with. The sign
                             of a variable is no part of its meaning: it is an assumption like any other.
-    function                Any real function of its parts. The core knows nothing more of it.
+    function                Any real function of its parts. The core knows nothing more of it, except that
+                            the function `RAISED`, x to the y, is a power wherever y is a fraction.
     name                    The body of the definition in its label, with its parts for the parameters.
     +, *, abs, max, min     As usual.
     power                   With p/q in its label, the q-th root of its part, to the power p.
@@ -23,7 +24,8 @@ The parts of a *binder* are a variable, the two ends of its range, and a body.
 
     every                   The body holds throughout the range. Either end may be `NO_END`.
     sum                     The sum of the body over the integers in the range.
-    average                 The mean of the body over the types. Every mean is assumed to be finite.
+    average                 The mean of the body over the types. Every mean of absolute values is assumed
+                            to be finite, over several variables at once if averages are nested.
     argmax                  It has a fifth part, a condition. Among the integers in the range that meet the
                             condition, the first at which the body is largest. If none does, the low end.
     maximum                 The body at its argmax, with no condition.
@@ -257,6 +259,8 @@ def number(value: int | Fraction) -> Term:
 
 NO_END, TRUE, FALSE = Term("no end"), Term("and"), Term("or")
 ZERO, ONE = number(0), number(1)
+RAISED = Function("Pow", "Pow", "positive")
+HIGHEST_POWER = 200  # of anything but a number
 
 
 def minus(left: Term, right: Term) -> Term:

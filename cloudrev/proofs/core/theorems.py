@@ -132,7 +132,7 @@ def is_certified(
     The claim and the assumptions are read afresh from what the user is shown. `theorem` must prove that
     claim, and the theorems in `values` must show that it and the assumptions have values. None of them may
     have any other hypothesis. Last, each goal behind them must have a certificate that the verifier accepts.
-    `search` proposes those, and is not trusted.
+    `search` proposes those, and is not trusted. The citations are taken on trust, as the caller states them.
     """
     theorems = (theorem, *values)
     require(all(type(each) is Theorem for each in theorems), "Only theorems can be certified.")

@@ -79,8 +79,10 @@ def _only_where(condition: Term, found: tuple[Need, ...] | list[Need]) -> list[N
 def _needs_of_conjunction(term: Term) -> list[Need]:
     """One part may supply what another needs, as in "x > 0 and 1/x < 1", but no part vouches for itself.
 
-    A part that has a value and is false makes the whole false, whatever the others are. So the needs matter
-    only where each part that has a value is true.
+    If some part has a value and is false, the whole is false whatever the others are, and they need no
+    values. Otherwise every part that has a value is true, and that is the guard under which all the needs
+    must be met. A part with no value adds nothing to the guard, so the conventions for 1/0 and the like
+    cannot help to meet them.
     """
     parts = conjuncts(term)
     true_if_it_has_a_value = []

@@ -1,9 +1,8 @@
 """A certificate in words, for a reader to check by hand."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -16,8 +15,7 @@ from ..search.certificates import definitions_behind, find_certificate, is_inequ
 from ..search.derivation import SUPPOSED, Question
 from ..search.facts import DENIAL, Source, facts_for, is_about_indices, quantified
 from ..search.identities import as_term
-from .boxes import fold, listed, quote
-from .latex import latex
+from .markup import MARKDOWN, Style, fold, listed, quote
 
 Sources = Mapping[Term, Source]
 THIS_CASE, SIGN = Source("this case"), Source("ruling out any other sign")
@@ -25,15 +23,6 @@ UNCERTIFIED = (
     "No certificate was found, so this rests on Z3 alone. Split the step: prove the sign of each factor "
     "first, or write it as a chain of smaller links."
 )
-
-
-class Style(NamedTuple):
-    math: Callable[[sp.Basic], str]
-    bold: Callable[[str], str]
-
-
-MARKDOWN = Style(lambda term: f"${latex(term)}$", lambda words: f"**{words}**")
-PLAIN = Style(str, str)
 
 
 def gap(fact: Term) -> sp.Expr:

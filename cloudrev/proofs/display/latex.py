@@ -1,76 +1,55 @@
 """LaTeX that reads more like a textbook's than SymPy's own does."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.latex import LatexPrinter
 
 from ..notation.binders import BINDERS, Every, Indicator, Range, conditions_of, opened
+from .arrangement import TRAILING, Ladder, in_the_order_of, ladders, place_in_product, terms_in_order, upright
 
-
-def _place(factor: sp.Expr) -> tuple[int, Any]:
-    """Where a factor stands in a product: weights first, then brackets, functions, indicators and sums."""
-    base = factor.base if factor.is_Pow else factor
-    is_entry = isinstance(base, sp.Indexed) or (hasattr(base, "is_list") and base.is_list())
-    if is_entry:
-        name = str(base)
-        rank = 2 if name.startswith(("lambda[", "pi[")) else 4 if name[0].isupper() else 3
-    elif isinstance(base, BINDERS):
-        rank = 9
-    elif isinstance(base, Indicator):
-        rank = 8
-    elif base.is_Function and getattr(base, "shown", True):
-        rank = 7 if str(base)[0].isupper() else 6
-    else:
-        # A bracket such as (1 + B) is a coefficient. After a symbol, it would look like its argument.
-        is_coefficient = (
-            base.is_Add
-            and base.as_coeff_Add()[0]
-            and all(_place(p)[0] < 2 for p in base.atoms(sp.Function, sp.Indexed, Indicator))
-        )
-        rank = 0 if is_coefficient else 5 if base.is_Add else 1
-    return rank, factor.sort_key()
-
-
-def _is_greek(term: sp.Expr) -> bool:
-    """A lone Greek letter goes after a Latin one, as in v + κ."""
-    return term.is_symbol and str(term).split("[")[0].split("_")[0] in greek_letters_set
+SIGNS = {"<": "<", "<=": r"\leq"}
 
 
 class _Printer(LatexPrinter):
-    """Writes logic in words, and sums with their positive terms first."""
+    """Writes logic in words, and keeps minus signs out of the way."""
+
+    def __init__(self, model: sp.Expr | None = None) -> None:
+        super().__init__()
+        self._model = model
 
     def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
-        terms = super()._as_ordered_terms(expr, order)
-        constant_first = len(terms) == 2 and terms[1] == 1 and not terms[0].is_integer
-        return sorted(
-            terms[::-1] if constant_first else terms,
-            key=lambda term: (
-                term.could_extract_minus_sign(),
-                term.has(sp.Sum),
-                term.has(Indicator),
-                _is_greek(term),
-            ),
-        )
+        terms = terms_in_order(expr)
+        return terms if self._model is None else in_the_order_of(self._model, terms)
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         stem = expr.name.rstrip("'")
         return super()._print_Symbol(sp.Symbol(stem), style) + expr.name.removeprefix(stem)
 
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        """m/2 - a/2 is one fraction, (m - a)/2."""
+        denominators = {term.as_coeff_Mul(rational=True)[0].q for term in expr.args}
+        is_simple = not any(part.is_Pow and part.exp.is_negative for part in expr.atoms(sp.Pow))
+        if len(denominators) == 1 and (denominator := denominators.pop()) > 1 and is_simple:
+            top = sp.Add(*(term * denominator for term in expr.args), evaluate=False)
+            return rf"\frac{{{super()._print_Add(top)}}}{{{denominator}}}"
+        return super()._print_Add(expr, order)
+
     def _print_Mul(self, expr: sp.Mul) -> str:
         coefficient, factors = expr.as_coeff_mul()
-        if any(factor.is_Number for factor in factors):
+        if not expr.is_commutative or any(factor.is_Number for factor in factors):
             return super()._print_Mul(expr)
         below = [f for f in factors if f.is_Pow and f.exp.is_Rational and f.exp < 0]
-        above = sorted((f for f in factors if f not in below), key=_place)
-        sign = "- " if coefficient < 0 else ""
+        above = sorted((f for f in factors if f not in below), key=place_in_product)
+        below = sorted((_inverse(factor) for factor in below), key=place_in_product)
         top, bottom = abs(coefficient).as_numer_denom()
+        sign = "- " if coefficient < 0 else ""
         if not below and bottom == 1:
             lone_bracket = sign and top == 1 and len(above) == 1 and above[0].is_Add
             return sign + (self._operand(above[0]) if lone_bracket else self._product([top, *above]))
-        trailing = [factor for factor in above if _place(factor)[0] >= 8]
+        trailing = [factor for factor in above if place_in_product(factor)[0] >= TRAILING]
         above = [factor for factor in above if factor not in trailing]
-        below = sorted((factor.base**-factor.exp for factor in below), key=_place)
         fraction = rf"\frac{{{self._product([top, *above])}}}{{{self._product([bottom, *below])}}}"
         return sign + fraction + (rf"\, {self._product(trailing)}" if trailing else "")
 
@@ -98,19 +77,20 @@ class _Printer(LatexPrinter):
         variable, low, high = map(self._print, over)
         return rf"\sum_{{{variable}={low}}}^{{{high}}} {self._operand(body)}"
 
-    def _extreme(self, operator: str, expr: sp.Basic) -> str:
-        body, over = opened(expr)
-        variable, low, high = map(self._print, over)
-        among = rf"{low} \le {variable} \le {high}"
-        for condition in conditions_of(expr):
-            among += rf",\ {self._print(condition)}"
-        return rf"{operator}_{{{among}}} {self._operand(body)}"
+    def _among(self, expr: sp.Basic, separator: str) -> str:
+        """The range of a maximum, and the condition that an index must meet to compete."""
+        variable, low, high = map(self._print, opened(expr)[1])
+        return separator.join([rf"{low} \le {variable} \le {high}", *map(self._print, conditions_of(expr))])
 
     def _print_Maximum(self, expr: sp.Basic) -> str:
-        return self._extreme(r"\max", expr)
+        return rf"\max_{{{self._among(expr, '')}}} {self._operand(expr.args[0])}"
 
     def _print_Argmax(self, expr: sp.Basic) -> str:
-        return self._extreme(r"\operatorname*{arg\,max}", expr)
+        body, over = opened(expr)
+        if body == over.variable:
+            return rf"\max\left\{{{self._among(expr, ' : ')}\right\}}"
+        among = self._among(expr, r",\ ")
+        return rf"\operatorname*{{arg\,max}}_{{{among}}} {self._operand(body)}"
 
     def _print_Average(self, expr: sp.Basic) -> str:
         body, over = opened(expr)
@@ -126,31 +106,51 @@ class _Printer(LatexPrinter):
             ranges.append(over)
         return rf"{self._print(expr)} \ \text{{ for every }} {latex_ranges(ranges)}"
 
-    def _joined(self, word: str, expr: sp.Basic) -> str:
-        parts = sorted(expr.args, key=sp.default_sort_key) if expr.func is not sp.Implies else expr.args
+    def _print_Ladder(self, ladder: Ladder) -> str:
+        steps = [f"{SIGNS[sign]} {self._print(term)}" for sign, term in ladder.steps]
+        return " ".join([self._print(ladder.first), *steps])
+
+    def _joined(self, word: str, parts: Sequence[Any]) -> str:
+        bare = [isinstance(part, Ladder) or part.is_Relational for part in parts]
+        written = map(self._print, parts)
         return word.join(
-            self._print(part) if part.is_Relational else rf"\left({self._print(part)}\right)"
-            for part in parts
+            tex if plain else rf"\left({tex}\right)" for tex, plain in zip(written, bare, strict=True)
         )
 
     def _print_And(self, expr: sp.And) -> str:
-        return self._joined(r"\ \text{ and }\ ", expr)
+        parts = ladders(sorted(expr.args, key=sp.default_sort_key))
+        return self._joined(r"\ \text{ and }\ ", parts)
 
     def _print_Or(self, expr: sp.Or) -> str:
-        return self._joined(r"\ \text{ or }\ ", expr)
+        return self._joined(r"\ \text{ or }\ ", sorted(expr.args, key=sp.default_sort_key))
 
     def _print_Not(self, expr: sp.Not) -> str:
         return rf"\text{{not }} \left({self._print(expr.args[0])}\right)"
 
     def _print_Implies(self, expr: sp.Implies) -> str:
-        return self._joined(r" \implies ", expr)
+        return self._joined(r" \implies ", expr.args)
 
     def _print_Equivalent(self, expr: sp.Equivalent, char: str | None = None) -> str:
-        return self._joined(r" \iff ", expr)
+        return self._joined(r" \iff ", sorted(expr.args, key=sp.default_sort_key))
 
 
-def latex(expr: sp.Basic) -> str:
-    return _Printer().doprint(expr).replace("_{min}", r"_{\min}").replace("_{max}", r"_{\max}")
+def _inverse(factor: sp.Pow) -> sp.Expr:
+    return factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False)
+
+
+def latex(expr: Any, like: sp.Expr | None = None) -> str:
+    """A formula as LaTeX. The terms of a sum keep the order that they have in `like`, if it is given."""
+    if isinstance(expr, sp.Tuple) and expr and all(part.is_Relational for part in expr):
+        return r", \qquad ".join(in_ladders(expr))
+    if isinstance(expr, sp.Basic):
+        expr = upright(expr)
+    tex = _Printer(like).doprint(expr)
+    return tex.replace("_{min}", r"_{\min}").replace("_{max}", r"_{\max}")
+
+
+def in_ladders(relations: Iterable[sp.Basic]) -> list[str]:
+    """Some relations as LaTeX, with those that link up written as one, as in 1 ≤ k ≤ n."""
+    return [latex(part) for part in ladders(list(relations))]
 
 
 def latex_ranges(ranges: list[Range]) -> str:

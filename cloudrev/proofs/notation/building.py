@@ -24,7 +24,9 @@ def as_it_stands(kind: Any, arguments: Sequence[Any]) -> Any:
     """`kind(*arguments)`, with nothing evaluated."""
     if kind is sp.Indexed:
         return sp.Indexed(*arguments)
-    if kind in (sp.And, sp.Or, sp.Max, sp.Min):
+    if kind in (sp.And, sp.Or, sp.Max, sp.Min) and len(set(arguments)) == 1:
+        return arguments[0]
+    if kind in (sp.And, sp.Or, sp.Equivalent, sp.Xor, sp.Max, sp.Min):
         # These keep their arguments as a set, in SymPy's own order, or equal ones would not compare equal.
         term = sp.Basic.__new__(kind, *ordered(set(arguments)))
         term._argset = frozenset(arguments)

@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from .binders import free, visible
-from .building import as_typed, substitute
+from .binders import BINDERS, Range, bind, conditions_of, free, opened, parts, primed, visible
+from .building import as_typed, substitute, with_parts
 
 
 class Fbar(sp.Function):
@@ -71,6 +71,12 @@ class Named(sp.Function):
     def doit(self, **hints: Any) -> sp.Expr:
         return self.meaning.doit(**hints)
 
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> Any:
+        """A list is no argument of a name, so `subs` would never reach it. Write the name out instead."""
+        if getattr(old, "base", old) not in lists(self) or not isinstance(old, sp.Indexed | sp.IndexedBase):
+            return None
+        return _with_another_list(self, old, new, in_a_range=False)
+
     def _eval_evalf(self, precision: int) -> None:
         # SymPy would otherwise look for a function of the same name, and take "gamma" for the gamma function.
         return None
@@ -103,6 +109,38 @@ class Named(sp.Function):
     def class_key(cls) -> tuple[int, int, str]:
         # Printers order factors by this key. A plain name comes before the symbols, as a coefficient would.
         return super().class_key() if cls.shown else (1, 9, cls.__name__)
+
+
+def _with_another_list(term: Any, old: Any, new: Any, in_a_range: bool) -> Any:
+    """`term.subs(old, new)`, where `old` is a list or an entry. Inside a sum, p[i] stands for every entry."""
+    base = old.base if isinstance(old, sp.Indexed) else old
+    if base not in lists(term):
+        return term
+    if isinstance(term, Named):
+        changed = _with_another_list(term.meaning, old, new, in_a_range)
+        return term if changed == term.meaning else changed
+    pattern = old.indices if isinstance(old, sp.Indexed) else ()
+    if isinstance(term, BINDERS):
+        body, (variable, low, high) = opened(term)
+        renamed = primed(variable, (free(new) - set(pattern)) | free(term)) if pattern else variable
+        inside = [substitute(part, {variable: renamed}) for part in (body, *conditions_of(term))]
+        body, *conditions = (_with_another_list(part, old, new, in_a_range=True) for part in inside)
+        ends = [_with_another_list(end, old, new, in_a_range) for end in (low, high)]
+        return bind(type(term), body, Range(renamed, *ends), *conditions)
+    replaced = [_with_another_list(part, old, new, in_a_range) for part in parts(term)]
+    if isinstance(term, sp.Indexed) and term.base == base:
+        if not pattern:
+            return new[tuple(replaced)]
+        if term == old:
+            return new
+        if in_a_range and len(pattern) == len(replaced) and all(index.is_Symbol for index in pattern):
+            return substitute(new, dict(zip(pattern, replaced, strict=True)))
+        if in_a_range and free(term):
+            raise ValueError(
+                f"{old} is one entry, but a definition here runs over the whole list. Change every entry, "
+                f"as in .subs({base}[i], {base}[i] + 1), or fix the length and call .doit() first."
+            )
+    return with_parts(term, replaced, as_typed)
 
 
 class Definition:

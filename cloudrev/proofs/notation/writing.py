@@ -7,9 +7,9 @@ import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ..core.reading import KINDS
-from ..core.terms import BINDERS, FALSE, NO_END, TRUE, Declared, Function, Term
+from ..core.terms import BINDERS, FALSE, NO_END, RAISED, TRUE, Declared, Function, Term
 from .binders import Argmax, Average, Every, Indicator, Maximum, Range, bind
-from .building import Builder, as_it_stands, tidily
+from .building import Builder, as_it_stands, as_typed, tidily
 from .names import Fbar, named
 
 CLASSES: dict[str, Any] = {
@@ -20,13 +20,18 @@ CLASSES |= {"sum": sp.Sum, "iff": sp.Equivalent, "xor": sp.Xor}
 
 
 def write(term: Term) -> Any:
-    """The SymPy expression that the core reads as this term."""
+    """A SymPy expression that says the same as this term, with nothing evaluated."""
     return _write(term, as_it_stands)
 
 
 def write_tidily(term: Term) -> Any:
     """A SymPy expression that says the same as this term, with its arithmetic tidied."""
     return _write(term, tidily)
+
+
+def write_as_typed(term: Term) -> Any:
+    """What SymPy would make of this term if it were typed. That is only a proposal, since it may be wrong."""
+    return _write(term, as_typed)
 
 
 @cache
@@ -48,6 +53,12 @@ def _write(term: Term, build: Builder) -> Any:
         case "piecewise":
             pairs = zip(parts[::2], parts[1::2], strict=True)
             return build(sp.Piecewise, [build(ExprCondPair, pair) for pair in pairs])
+        case "function" if label == RAISED:
+            return build(sp.Pow, parts)
+        case "iff" | "xor" if parts[0] == parts[1]:
+            # SymPy keeps the two sides in a set, where they would become one.
+            always = as_it_stands(sp.Implies, parts)
+            return always if term.kind == "iff" else as_it_stands(sp.Not, [always])
         case "function":
             return _applied(label, parts)
         case "name":
@@ -78,7 +89,9 @@ def _symbol(label: Declared) -> sp.Symbol:
 
 
 def list_called(label: Declared) -> sp.IndexedBase:
-    return sp.IndexedBase(label.name, shape=label.identity, **dict(label.assumptions))
+    if label.identity is not None:
+        return label.identity
+    return sp.IndexedBase(label.name, **dict(label.assumptions))
 
 
 def _applied(label: Function, arguments: list[Any]) -> Any:

@@ -1,74 +1,125 @@
 """Values at which some facts hold and a claim fails."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import cache
 from itertools import islice, product
 
 import sympy as sp
 
 from ..core.certificates import Goal
-from ..core.normal import FOLDED, constant, key
-from ..core.substitution import body_at, meaning, substitute
-from ..core.terms import BINDERS, NO_END, TRUE, ZERO, Term, number
+from ..core.normal import FOLDED, key
+from ..core.substitution import meaning, substitute
+from ..core.terms import BINDERS, TRUE, ZERO, Declared, Term, all_of, number
 from ..notation.writing import write, write_tidily
-from .decisions import ask_until_spent, is_exact
-from .facts import MOST_TERMS, Facts, facts_for
-from .smtlib import Script, name_of, step_and_remainder, translate
-from .smtlib import number as in_smtlib
-from .solver import WORK_PER_SECOND, Budget, Root
+from .facts import facts_for
+from .matching import kinds_behind, visible
+from .points import Values, in_sympy, simple_values
+from .short_lists import CannotWriteOut, written_out
+from .small_markets import in_a_uniform_market, is_coefficient, small_market
+from .smtlib import step_and_remainder
+from .solver import Budget
 
 Point = dict[sp.Expr, sp.Expr]
 LENGTHS = (1, 2, 3, 0)  # of the lists that are tried
 MOST_TRIALS = 30
-SIMPLEST = ["1", "2", "0", "1/2", "3", "1/4", "3/4", "4", "-1", "1/3", "2/3", "-1/2", "-2", "1/10"]
-SIMPLE_VALUES = [
-    *map(Fraction, SIMPLEST),
-    *(Fraction(k, parts) for parts in (1, 2, 4, 8) for k in range(1, 17)),
-]
-WORK_FOR_A_SIMPLER_VALUE = WORK_PER_SECOND // 4
 
 
-class _CannotWriteOut(Exception):
-    pass
-
-
-def counterexample(claim: Term, facts: Sequence[Term], timeout: float) -> Point | None:
+def counterexample(
+    claim: Term, facts: Sequence[Term], timeout: float, hints: Sequence[Term] = ()
+) -> Point | None:
     """Values at which the facts hold and the claim fails, checked in full; or None if none were found.
 
-    Sums and facts for every index are written out for short lists. An average, a fact for every real
-    number or an unknown function cannot be, so then there is no counterexample to report.
+    Sums and facts for every index are written out for short lists. What is then left may need the search for
+    a small market, to which the `hints` say what is known of some averages.
     """
-    budget = Budget(timeout / 2)
-    for lengths in islice(_short_lengths([claim, *facts]), MOST_TRIALS):
+    overall = Budget(timeout / 2)
+    for lengths in islice(_short_lengths(all_of(claim, *facts)), MOST_TRIALS):
+        if overall.is_spent:
+            break
+        # To show that some length has no counterexample can take for ever, so each gets only a share.
+        budget = Budget(timeout / 5)
+        at_first = budget.work_left
         try:
-            denied, *rest = (_written_out(substitute(part, lengths)) for part in (claim, *facts))
-        except _CannotWriteOut:
+            denied, *given = (written_out(substitute(part, lengths)) for part in (claim, *facts))
+            point = _point(denied, given, [written_out(substitute(hint, lengths)) for hint in hints], budget)
+        except CannotWriteOut:
             return None
-        known = facts_for(Goal(denied, tuple(rest)))
-        if not is_exact(known):
-            return None
-        point = _point(budget, known)
+        overall.work_left -= at_first - budget.work_left
         if point is not None:
             return {write(symbol): write(length) for symbol, length in lengths.items()} | point
     return None
 
 
-def loophole(goal: Goal, timeout: float) -> Point | None:
-    """Values that nothing which the checker used rules out. They may be no true counterexample."""
-    known = facts_for(goal)
-    if any(term.kind in ("function", "sum") for term in known.terms):
+def _point(claim: Term, facts: list[Term], hints: list[Term], budget: Budget) -> Point | None:
+    whole = all_of(claim, *facts)
+    if kinds_behind(whole).isdisjoint({"every", "average", "function"}):
+        known = facts_for(Goal(claim, tuple(facts)))
+        unknowns = [term for term in known.terms if term.kind in ("variable", "entry", "survival")]
+        unknowns.sort(
+            key=lambda term: (term.kind != "variable", term.kind == "survival", str(write_tidily(term)))
+        )
+        values = simple_values(budget, list(known.sources), unknowns)
+        return None if values is None else _as_shown(values)
+    if "function" in kinds_behind(whole) and kinds_behind(whole).isdisjoint({"survival", "average"}):
+        raise CannotWriteOut  # outside a market, a function is left unknown
+    numbers = small_market(claim, facts, hints, budget)
+    if numbers is None:
         return None
-    budget = Budget(min(timeout, 2.0))
-    return _point(budget, known)
+    point = _as_shown({unknown: value for unknown, value in numbers.items() if not is_coefficient(unknown)})
+    return point | _functions_of_the_market(
+        whole, {unknown: number(value) for unknown, value in numbers.items()}
+    )
 
 
-def _short_lengths(formulas: list[Term]) -> Iterator[dict[Term, Term]]:
-    """Small values for the integers that set the length of a range, with the shortest lists first."""
-    sizes = sorted(frozenset().union(*map(_lengths_in, formulas)), key=lambda size: size.label.name)
+def _as_shown(values: Values) -> Point:
+    """With p[i] as p[2], at a point where i is 2."""
+    integers = {
+        unknown: number(value)
+        for unknown, value in values.items()
+        if unknown.kind == "variable" and unknown.is_whole
+    }
+    return {
+        write_tidily(substitute(unknown, integers) if unknown.kind == "entry" else unknown): in_sympy(value)
+        for unknown, value in values.items()
+    }
+
+
+def _functions_of_the_market(whole: Term, numbers: dict[Term, Term]) -> Point:
+    """The formula that the small market has for F̄, and for each declared function."""
+    functions = {
+        (part.kind, part.label, len(part.parts)) for part in visible(whole) if part.kind == "function"
+    }
+    if not kinds_behind(whole).isdisjoint({"survival", "average"}):
+        functions.add(("survival", None, 1))
+    formulas = {}
+    for kind, label, count in sorted(functions, key=str):
+        arguments = [Term("variable", label=Declared(f"#{place + 1}")) for place in range(count)]
+        applied = Term(kind, *arguments, label=label)
+        coefficients = {unknown: value for unknown, value in numbers.items() if is_coefficient(unknown)}
+        formulas[write(applied)] = write_tidily(substitute(in_a_uniform_market(applied), coefficients))
+    return formulas
+
+
+def _short_lengths(whole: Term) -> Iterator[dict[Term, Term]]:
+    """Small values for the integers that set the length of a range, with the shortest lists first.
+
+    The search for a small market needs a value for every other integer too.
+    """
+    needs_a_market = _runs_over_the_reals(whole)
+    integers = (
+        {variable for variable in whole.free if variable.is_whole} if needs_a_market else _lengths_in(whole)
+    )
+    sizes = sorted(integers, key=lambda size: size.label.name)
     for trial in sorted(product(LENGTHS, repeat=len(sizes)), key=lambda trial: (0 in trial, sum(trial))):
         if all(_is_as_declared(size, length) for size, length in zip(sizes, trial, strict=True)):
             yield dict(zip(sizes, map(number, trial), strict=True))
+
+
+@cache
+def _runs_over_the_reals(term: Term) -> bool:
+    if term.kind in BINDERS and not term.parts[0].is_whole:
+        return True
+    return any(map(_runs_over_the_reals, [meaning(term)] if term.kind == "name" else term.parts))
 
 
 def _is_as_declared(variable: Term, value: int) -> bool:
@@ -87,85 +138,3 @@ def _lengths_in(term: Term) -> frozenset[Term]:
         ends = term.parts[1].free | term.parts[2].free
         found = (found - {term.parts[0]}) | {variable for variable in ends if variable.is_whole}
     return found
-
-
-@cache
-def _written_out(term: Term) -> Term:
-    """The same term with no name or binder in it."""
-    if term.kind == "name":
-        return _written_out(meaning(term))
-    if term.kind not in BINDERS:
-        return Term(term.kind, *map(_written_out, term.parts), label=term.label)
-    variable, low, high = term.parts[:3]
-    first, last = (None if end is NO_END else constant(end) for end in (low, high))
-    if not variable.is_whole or first is None or last is None or last - first >= MOST_TERMS:
-        raise _CannotWriteOut
-    indices = [number(index) for index in range(int(first), int(last) + 1)]
-    bodies = [_written_out(body_at(term, index)) for index in indices]
-    if term.kind == "argmax":
-        allowed = [_written_out(substitute(term.parts[4], {variable: index})) for index in indices]
-        return _first_best(indices, bodies, allowed, number(first))
-    if term.kind == "maximum":
-        return Term("max", *bodies) if bodies else ZERO
-    return Term("and" if term.kind == "every" else "+", *bodies)
-
-
-def _first_best(indices: list[Term], values: list[Term], allowed: list[Term], otherwise: Term) -> Term:
-    """An argmax, as the first allowed index whose value no allowed rival beats."""
-    pieces = []
-    for index, value, may_win in zip(indices, values, allowed, strict=True):
-        rivals = [
-            (rival, competes) for rival, competes in zip(values, allowed, strict=True) if rival is not value
-        ]
-        unbeaten = [Term("implies", competes, Term(">=", value, rival)) for rival, competes in rivals]
-        pieces += [index, Term("and", may_win, *unbeaten)]
-    return Term("piecewise", *pieces, otherwise, TRUE)
-
-
-def _point(budget: Budget, known: Facts) -> Point | None:
-    """Values of the symbols, the entries and F̄ at which the facts hold, or None if none were found."""
-    terms = [term for term in known.terms if term.kind in ("variable", "entry", "survival")]
-    terms.sort(key=lambda term: (term.kind != "variable", term.kind == "survival", str(write_tidily(term))))
-    atoms = {term: key(term, None) for term in terms}
-    script = translate(list(known.sources), None)
-    script = script._replace(atoms=tuple(dict.fromkeys([*script.atoms, *atoms.values()])))
-    values = _simple_values(budget, script, list(dict.fromkeys(atoms.values())))
-    if values is None:
-        return None
-    integers = {t: number(values[t].p) for t in terms if t.kind == "variable" and t.is_whole}
-    return {_as_shown(term, integers): values[atom] for term, atom in atoms.items()}
-
-
-def _as_shown(term: Term, integers: dict[Term, Term]) -> sp.Expr:
-    """p[i] as p[2], at a point where i is 2."""
-    return write_tidily(substitute(term, integers) if term.kind == "entry" else term)
-
-
-def _simple_values(budget: Budget, script: Script, unknowns: list[Term]) -> dict[Term, sp.Expr] | None:
-    """Pin each unknown to the first simple value that still works.
-
-    That is easier to check by hand than Z3's own choice, and the same from one version of Z3 to the next.
-    """
-    answer = ask_until_spent(budget, script, unknowns)
-    if not answer.satisfiable:
-        return None
-    for unknown in unknowns:
-        for value in dict.fromkeys(SIMPLE_VALUES):
-            if unknown.is_whole and value.denominator > 1:
-                continue
-            pinned = script.also([f"(= {name_of(unknown)} {in_smtlib(value)})"])
-            if answer.values[name_of(unknown)] == value:
-                simpler = answer
-            else:
-                simpler = ask_until_spent(budget, pinned, unknowns, WORK_FOR_A_SIMPLER_VALUE)
-            if simpler.satisfiable:
-                answer, script = simpler, pinned
-                break
-    return {unknown: _exact(answer.values[name_of(unknown)]) for unknown in unknowns}
-
-
-def _exact(value: Fraction | Root) -> sp.Expr:
-    if isinstance(value, Fraction):
-        return sp.Rational(value)
-    polynomial = sp.Poly([sp.Rational(c) for c in reversed(value.coefficients)], sp.Symbol("x"))
-    return min(polynomial.real_roots(), key=lambda root: abs(root - sp.Rational(value.near)).evalf(50))

@@ -96,6 +96,14 @@ def stage_that_proves(nearby: Goal, whole: Goal, budget: Budget) -> Stage | None
     raise Undecided
 
 
+def follows_at_a_glance(goal: Goal) -> bool:
+    """True if a short attempt proves a goal at one of its first stages. This only serves advice."""
+    budget = Budget(2 * BRIEFLY)
+    methods = [Method(name, 0, FIRST_ALLOWANCE) for name in (POLYNOMIAL, OLDER)]
+    scripts = (translate(stage.facts, stage.opened) for stage in islice(_stages(goal, goal), 2))
+    return any(ask(budget, script, methods, exactly=False).satisfiable is False for script in scripts)
+
+
 def _stages(nearby: Goal, whole: Goal) -> Iterator[Stage]:
     """Ever larger problems. The later ones are seldom needed, so their facts are collected only then."""
     yield Stage(nearby, FOLDED, in_range(first_facts(nearby).in_view))

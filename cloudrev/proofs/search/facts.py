@@ -1,18 +1,22 @@
 """Choosing the facts for a goal: its premises, their instances, and what its notation means.
 
-Each fact beyond the premises comes from one of the core's laws. Z3 and the verifier get the same facts.
+Nearly every fact beyond the premises comes from one of the core's laws, so that the verifier can have it too.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import combinations
 from typing import Any, NamedTuple
+
+import sympy as sp
 
 from ..core import laws
 from ..core.certificates import Goal, Use, fact_from
 from ..core.logic import LITERALS, denial, plain
 from ..core.normal import constant
-from ..core.terms import BINDERS, FALSE, Term, conjuncts, minus
+from ..core.terms import BINDERS, FALSE, Term, conjuncts, minus, number
 from .matching import arguments, assignments, by_head, ground_terms, kinds_behind, quantifiers, visible
 
 ROUNDS = 2  # how often an instance may lead to further ones
@@ -147,6 +151,8 @@ class _Collector:
         for term, shown in ground_terms(fact):
             if term not in self.terms:
                 self.terms[term] = shown
+                if exact := _known_to_sympy(term):
+                    self.sources.setdefault(exact, Source("SymPy's value of", shown, by_notation=True))
                 for law in _laws_about(term):
                     words = DECLARED_SIGN if law is laws.declared_sign else "the definition of"
                     self.use(Source(words, shown, by_notation=True), law, shown)
@@ -180,6 +186,20 @@ def _general_facts(fact: Term) -> tuple[Term, ...]:
 @cache
 def _notation_in_view(fact: Term) -> frozenset[Term]:
     return frozenset(part for part in visible(fact) if part.kind != "name")
+
+
+def _known_to_sympy(term: Term) -> Term | None:
+    """An equation such as exp(0) = 1. Z3 may use it, but no law gives it, so the step is not certified."""
+    if term.kind != "function" or not isinstance(term.label.identity, type):
+        return None
+    arguments = [constant(part) for part in term.parts]
+    if None in arguments:
+        return None
+    with suppress(ValueError, TypeError, ZeroDivisionError):
+        value = term.label.identity(*map(sp.Rational, arguments))
+        if value.is_Rational:
+            return Term("=", term, number(Fraction(value.p, value.q)))
+    return None
 
 
 def _laws_about(term: Term) -> list[laws.Law]:

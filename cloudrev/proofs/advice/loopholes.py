@@ -1,0 +1,98 @@
+"""Why a claim does not follow: values that nothing given rules out, and the part that nothing speaks of."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import sympy as sp
+
+from ..core.certificates import Goal, atoms_in, tree
+from ..core.logic import plain
+from ..core.normal import FOLDED, key
+from ..core.substitution import unfolded
+from ..core.terms import Declared, Term
+from ..notation.writing import write_tidily
+from ..search.facts import facts_for, literals
+from ..search.matching import ground_terms, kinds_behind, visible
+from ..search.points import in_sympy, simple_values
+from ..search.solver import Budget
+
+BUDGET = 2.0
+MOST_VALUES = 10
+SHOWN_WHOLE = {"variable", "entry", "name", "sum", "average", "maximum", "argmax", "survival", "function"}
+RULES = {
+    "sum": "Prove a step about one term, and use `cr.add_up`, or else `cr.by_induction`.",
+    "average": "Prove a step about one type, and use `cr.average`.",
+    "maximum": "Give `cr.maximum` of it, which says that it bounds every term.",
+}
+
+
+def loophole(goal: Goal, in_hand: Sequence[Term]) -> dict[sp.Expr, sp.Expr] | None:
+    """Values at which the claim fails and every fact that the checker used holds. Names and sums stay folded.
+
+    They may be no true counterexample, since the checker knows little of sums beyond what it is given.
+    """
+    quantities = dict.fromkeys(part for formula in (goal.claim, *in_hand) for part in _quantities(formula))
+    shown = list(quantities)[:MOST_VALUES]
+    stand_ins = [Term("variable", label=Declared(f"#value {place}")) for place in range(len(shown))]
+    equations = [Term("=", *pair) for pair in zip(stand_ins, shown, strict=True)]
+    found = simple_values(Budget(BUDGET), [*facts_for(goal).sources, *equations], stand_ins)
+    if not found:
+        return None
+    return {
+        write_tidily(term): in_sympy(found[unknown]) for term, unknown in zip(shown, stand_ins, strict=True)
+    }
+
+
+@cache
+def _quantities(term: Term) -> tuple[Term, ...]:
+    """What a reader would give a value to, in a formula that is about no range."""
+    if term.kind in SHOWN_WHOLE:
+        return (term,)
+    if term.kind == "every":
+        return ()
+    return tuple(quantity for part in term.parts for quantity in _quantities(part))
+
+
+def unknown_total(goal: Goal) -> tuple[Term, str] | None:
+    """A sum, average or maximum in the claim of which no premise says anything, and the rule that would."""
+    spoken_of = set(_atoms(goal.premises))
+    in_the_claim = set(_atoms([goal.claim]))
+    for total, shown in ground_terms(goal.claim):
+        if total.kind in ("sum", "average"):
+            own_atoms = {atom for atom in atoms_in(tree(total, None), None) if atom.kind == total.kind}
+            if (own_atoms & in_the_claim) - spoken_of:
+                return shown, RULES[total.kind]
+    for part in _quantities(goal.claim):
+        extreme = unfolded(part)
+        if extreme.kind == "maximum" and not any(
+            _bounds_the_terms(premise, extreme) for premise in goal.premises
+        ):
+            return part, RULES["maximum"]
+    return None
+
+
+def _atoms(formulas: Iterable[Term]) -> list[Term]:
+    sides = [side for formula in formulas for literal in literals(plain(formula)) for side in literal.parts]
+    return [atom for side in sides for atom in atoms_in(tree(side, None), None)]
+
+
+def _bounds_the_terms(premise: Term, extreme: Term) -> bool:
+    """True if a premise speaks both of every index and of this maximum, as `cr.maximum` of it does."""
+    if "every" not in kinds_behind(premise):
+        return False
+    parts = [unfolded(part) for part in visible(premise) if part.kind in ("name", extreme.kind)]
+    return any(
+        part.kind == extreme.kind and (part.free - extreme.free or _alike(part, extreme)) for part in parts
+    )
+
+
+def _alike(first: Term, second: Term) -> bool:
+    return key(first, FOLDED) is key(second, FOLDED)
+
+
+def unknown_function(goal: Goal) -> Term | None:
+    """A value of a function, such as exp(x), of which no premise says anything in general."""
+    general = [premise for premise in goal.premises if "every" in kinds_behind(premise)]
+    described = {part.label for premise in general for part in visible(premise) if part.kind == "function"}
+    terms = [term for formula in (goal.claim, *goal.premises) for term, _ in ground_terms(formula)]
+    return next((term for term in terms if term.kind == "function" and term.label not in described), None)

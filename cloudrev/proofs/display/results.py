@@ -1,0 +1,78 @@
+"""The box for a result: what it says and what it assumes in sight, and everything else in a fold."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from ..grounds import Grounds, Group
+from ..notation.binders import free
+from ..notation.names import Fbar, everywhere
+from ..notation.reading import sign_of
+from ..notation.statements import Statement
+from .markup import MARKDOWN, PLAIN, Shown, box, capitalised, fold, inline, labelled, paragraphs
+from .remarks import remarks
+from .sentences import declared, definitions, in_plain_text, in_words
+
+
+def concluded(
+    name: str, statement: Statement, grounds: Grounds, model: Sequence[Group], chapter: str = ""
+) -> Shown:
+    """With `chapter`, it is a result that was recalled from there."""
+    grouped = [fact for group in model for fact in group.facts]
+    totals = grounds.totals.terms() if grounds.totals else []
+    whole = sp.Tuple(*statement.claims, statement.claim(), *grouped, *grounds.facts(), *totals)
+    each_term = grounds.totals.each_term if grounds.totals else ()
+    assumed = [*(group.name for group in model), *map(inline, _loose_assumptions(whole, grounds, grouped))]
+    if not any(assumed) and not each_term:
+        assumed = ["only what is in the fold" if _fine_print(whole, grounds) else "nothing"]
+    count = len({citation.source for citation in grounds.citations})
+    cited = {0: "nothing", 1: "one theorem"}.get(count, f"{count} theorems")
+    said = in_words(statement, grounds.groups)
+    supposed = [group for group in grounds.groups if group.name in said and group not in model]
+    markdown = box(
+        "info" if chapter else "success",
+        f"**{name},** as proved in chapter {chapter}." if chapter else f"**✓ {name}.**",
+        said,
+        labelled("Assumed of every term", [inline(each_term)]),
+        f"{labelled('Assumed', assumed)} {labelled('Cited', [cited])}".strip(),
+        *remarks(statement, grounds, MARKDOWN),
+        fold("Everything that it rests on", *_in_full(whole, grounds, [*model, *supposed], not chapter)),
+    )
+    text = in_plain_text(name, Statement((), (), (statement.claim(),)))
+    return Shown("\n".join([text, *remarks(statement, grounds, PLAIN)]), markdown)
+
+
+def _loose_assumptions(whole: sp.Basic, grounds: Grounds, grouped: Sequence[Boolean]) -> list[list[Boolean]]:
+    """The declared signs, and then the other assumptions in no named group.
+
+    The sign of an integer, such as a length, is said in the fold instead.
+    """
+    symbols = sorted(free(whole), key=str)
+    signs = [sign for symbol in symbols for sign in sign_of(symbol)]
+    of_reals = [sign for sign in signs if not sign.lhs.is_integer and sign not in grouped]
+    return [of_reals, [fact for fact in grounds.assumptions if fact not in (*grouped, *signs)]]
+
+
+def _fine_print(whole: sp.Basic, grounds: Grounds) -> list[str]:
+    """What is assumed, but is no formula."""
+    notes = declared(whole, free(whole))
+    parts = list(everywhere(whole))
+    if any(isinstance(part, Fbar) for part in parts):
+        notes.append(r"$\bar{F}$ lies in $[0, 1]$ and never rises")
+    if any(isinstance(part, sp.core.function.AppliedUndef) for part in parts):
+        notes.append("each function has real values")
+    return [*notes, *grounds.provisos]
+
+
+def _in_full(whole: sp.Basic, grounds: Grounds, groups: Sequence[Group], is_new: bool) -> list[str]:
+    found = [labelled(capitalised(group.name), [inline(group.facts)]) for group in groups]
+    found.append(labelled("Also assumed", _fine_print(whole, grounds)))
+    if is_new:
+        found.append(labelled("Uses", grounds.recalled))
+    found += [f"**Cited.** {citation.source} {inline([fact])}." for fact, citation in grounds.cited()]
+    if grounds.totals:
+        found += grounds.totals.in_words()
+    if names := definitions(whole):
+        found.append(paragraphs("**Names:**", names))
+    return found
