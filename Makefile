@@ -14,6 +14,7 @@ lab: .venv/.has-test
 
 notebooks: .venv/.has-test
 	$(BIN)/python scripts/store_results.py
+	$(BIN)/python scripts/store_map.py
 	$(BIN)/python scripts/store_outputs.py
 
 reference: .venv/.has-test

@@ -22,6 +22,7 @@ EXPLORERS = [
     "bid_explorer()",
     "menu_explorer()",
     "damage_explorer()",
+    "hours_explorer()",
     "types_explorer()",
     "fit_explorer(views.course_prices('aws-2015'))",
 ]

@@ -11,9 +11,10 @@ root_doc = "docs/index"
 include_patterns = ["docs/*.md", "notebooks/*.ipynb"]
 exclude_patterns = [".*", "**/.*", "build"]
 # The mathematics is typeset by MathJax, as in JupyterLab, from a copy inside the book.
-extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "explorers"]
+extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "explorers", "chapters"]
 
 nb_execution_mode = "off"
+nb_code_prompt_show, nb_code_prompt_hide = "Show the checker's work", "Hide the checker's work"
 nb_render_markdown_format = "myst"
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True

@@ -76,7 +76,8 @@ def _course_files() -> dict[str, bytes]:
     root = next((place for place in _PLACES if (place / "notebooks" / FIRST_CHAPTER).is_file()), None)
     if root is None:
         raise ValueError("This installation of cloudrev has no chapters. Install it again.")
-    chapters, pages = sorted(root.glob("notebooks/*.ipynb")), sorted(root.glob("docs/*.md"))
+    chapters = sorted(root.glob("notebooks/*.ipynb"))
+    pages = sorted([*root.glob("docs/*.md"), *root.glob("docs/*.svg")])
     return {path.name: path.read_bytes().replace(b"](../docs/", b"](docs/") for path in chapters} | {
         f"docs/{path.name}": path.read_bytes().replace(b"](../notebooks/", b"](../")
         for path in pages

@@ -21,11 +21,12 @@ PROOF_CHAPTERS = sorted([*NOTEBOOKS.glob("0[2-8]_*.ipynb"), *NOTEBOOKS.glob("A3_
 def offered_by(path: Path) -> dict[str, Any]:
     """Each thing that a chapter makes and that can be recalled, and its results under their titles."""
     variables: dict[str, Any] = {}
-    by_title, recalled = {}, []
+    by_title: dict[str, Any] = {}
+    recalled: list[Any] = []
     conclude, recall = proofs.conclude, proofs.recall
 
-    def recording(name: str, step: Any, model: Any) -> Any:
-        by_title[name] = conclude(name, step, model)
+    def recording(name: str, step: Any, model: Any, given: Any = ()) -> Any:
+        by_title[name] = conclude(name, step, model, given)
         return by_title[name]
 
     def recalling(chapter: str, *names: str) -> Any:
@@ -46,7 +47,8 @@ def offered_by(path: Path) -> dict[str, Any]:
 
 def store_results(path: Path) -> None:
     chapter, things = path.name[:2], offered_by(path)
-    if chapter in stored.chapters() and (lost := stored.entries(chapter).keys() - things.keys()):
+    renamed = {name for source, name in results.FORMER_NAMES if source == chapter}
+    if chapter in stored.chapters() and (lost := stored.entries(chapter).keys() - things.keys() - renamed):
         sys.exit(
             f"Learners' copies may recall {', '.join(sorted(lost))}, so {path.name} must still offer them."
         )

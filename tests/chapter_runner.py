@@ -14,7 +14,7 @@ from cloudrev import proofs
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 CHAPTERS = {path.name[:2]: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
-PROOF_CHAPTERS = ["02", "03", "04", "05", "06", "07", "08"]
+PROOF_CHAPTERS = ["02", "03", "04", "05", "06", "07", "08", "A3"]
 FOURTEEN = [f"{kind} {number}" for kind in ("Lemma", "Proposition") for number in range(1, 8)]
 
 
@@ -54,8 +54,8 @@ def conclusions():
     """Collects, by name, every result that is concluded meanwhile."""
     found, conclude = {}, proofs.conclude
 
-    def recording(name, step, model):
-        found[name] = conclude(name, step, model)
+    def recording(name, step, model, given=()):
+        found[name] = conclude(name, step, model, given)
         return found[name]
 
     with mock.patch.object(proofs, "conclude", recording):

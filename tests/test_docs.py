@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 from chapter_runner import cells
@@ -18,11 +19,20 @@ def test_links_lead_to_files(page):
 @pytest.mark.parametrize("page", ["paper-map.md", "errata.md"])
 def test_links_name_real_sections(page):
     links = re.findall(
-        r"\[(\D[^]]*)\]\(\.\./notebooks/(\d\d)", (ROOT / "docs" / page).read_text(encoding="utf-8")
+        r"\[(\D[^]]*)\]\(\.\./notebooks/(\w\d)_\w+\.ipynb\)",
+        (ROOT / "docs" / page).read_text(encoding="utf-8"),
     )
     assert links
     for section, chapter in links:
         assert f"## {section}" in "\n".join(cells(chapter, "markdown")).splitlines()
+
+
+def test_each_link_of_the_map_of_the_proofs_leads_to_a_section():
+    links = re.findall(r"notebooks/(\w\d)_\w+\.ipynb#([^)]+)\)", MAP)
+    assert len(links) > 7
+    for chapter, section in links:
+        headings = re.findall(r"^## (.+)", "\n".join(cells(chapter, "markdown")), re.M)
+        assert unquote(section) in [heading.replace(" ", "-") for heading in headings]
 
 
 def test_the_map_uses_only_the_statuses_of_its_legend():

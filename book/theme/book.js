@@ -46,6 +46,26 @@ function bringToLife(explorer) {
   show(slider.valueAsNumber);
 }
 
+// One switch opens or closes all of the checker's work. It is remembered from page to page where the browser allows.
+function addCheckerSwitch() {
+  const folds = [...document.querySelectorAll(".tag_hide-input details.hide")];
+  if (!folds.length) return;
+  const label = document.createElement("label");
+  label.className = "checker-switch";
+  label.innerHTML = `<input type="checkbox" role="switch" autocomplete="off"> Show all of the checker's work`;
+  const box = label.querySelector("input");
+  const apply = () => folds.forEach((fold) => (fold.open = box.checked));
+  box.addEventListener("change", apply);
+  try {
+    box.checked = localStorage.getItem("cloudrev-checker") === "true";
+    box.addEventListener("change", () => localStorage.setItem("cloudrev-checker", box.checked));
+  } catch {
+    // With storage blocked, the switch still works on this page.
+  }
+  apply();
+  document.querySelector("article h1").after(label);
+}
+
 // Touch screens hide scroll bars, so a formula or table that is too wide says so, and takes the focus.
 function markWide(article) {
   const boxes = [...article.querySelectorAll("mjx-container, :has(> table)")];
@@ -62,6 +82,7 @@ function markWide(article) {
 }
 
 window.addEventListener("DOMContentLoaded", () => document.querySelectorAll(".explorer").forEach(bringToLife));
+window.addEventListener("DOMContentLoaded", addCheckerSwitch);
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   const article = document.querySelector("article");

@@ -84,10 +84,10 @@ def the_low_type_keeps_more(answer: Any) -> None:
 @exercise("8.1")
 def best_menu_that_serves_all(answer: Any) -> None:
     slips: dict[float, str] = {
-        2 * 6: "That is one price for everyone. Lemma 7 has a second candidate.",
+        2 * 6: "That is one price for everyone. Two levels can reach the ceiling.",
         6 * 3: "That is the best revenue when the lowest type may be left out.",
     }
-    number(answer, max(12.5 * 1, 8.25 * 3, 4 * 6) * 2 / 4, "Find the type k of Lemma 7 first.", slips)
+    number(answer, max(12.5 * 1, 8.25 * 3, 4 * 6) * 2 / 4, "Find the type k of the ceiling first.", slips)
 
 
 @exercise("8.2")

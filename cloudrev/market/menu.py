@@ -89,7 +89,7 @@ class Menu:
         Returns
         -------
         float
-            The payment averaged over all hours, served or not: the paper's p(b).
+            The bill β(b), averaged over all hours, served or not. The paper writes p(b).
         """
         return self._won_by(bid).payment
 

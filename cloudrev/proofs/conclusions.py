@@ -25,7 +25,7 @@ from .steps import ASSUMED, Step, issue, require_step, stated
 
 
 @interruptible
-def conclude(name: str, step: Step, model: Any) -> Step:
+def conclude(name: str, step: Step, model: Any, given: Any = ()) -> Step:
     """End a proof: show the result with all that it rests on.
 
     Parameters
@@ -36,7 +36,9 @@ def conclude(name: str, step: Step, model: Any) -> Step:
         The last step of the proof.
     model
         What the result may assume, as relations or named groups. Each assumption of the step must follow from
-        those, or `ProofError` is raised. Steps in this list serve as lemmas for showing that.
+        those, or `ProofError` is raised.
+    given
+        Earlier steps that help to show that. They may assume only what is written in the model.
 
     Returns
     -------
@@ -51,11 +53,13 @@ def conclude(name: str, step: Step, model: Any) -> Step:
     """
     grounds = require_step("step", step)._grounds
     model = as_list(model)
+    # Learners' copies of the chapters pass their lemmas as a part of the model.
     lemmas = [item for item in model if isinstance(item, Step) and item._trusted != ASSUMED]
     items = [item for item in model if not any(item is lemma for lemma in lemmas)]
+    lemmas += [require_step("Each item of given", lemma) for lemma in as_list(given)]
     facts = stated("model", items)
     if any(require_step("A lemma", lemma)._grounds.totals for lemma in lemmas):
-        raise ProofError("A lemma in model cannot rest on cr.induct, whose assumptions are not in the model.")
+        raise ProofError("A lemma cannot rest on cr.induct, whose assumptions are not in the model.")
 
     each_term = grounds.totals.each_term if grounds.totals else ()
     to_derive = _not_written_in(facts, [*grounds.assumptions, *each_term])

@@ -26,6 +26,13 @@ from .rules import assumption
 from .steps import ASSUMED, RECALLED, Step, issue
 
 RECORDS = {kind.__name__: kind for kind in (Citation, Grounds, Group, Range, Statement)}
+# Learners' copies of the chapters recall these under the names that they had in a release.
+FORMER_NAMES = {
+    ("06", "by_rows"): ("06", "by_levels"),
+    ("06", "top_bid"): ("A3", "top_bid"),
+    ("06", "auction_alone"): ("A3", "auction_alone"),
+    ("07", "H"): ("07", "h"),
+}
 ENDLESS = {"oo": sp.oo, "-oo": -sp.oo}
 
 
@@ -55,11 +62,12 @@ def recall(chapter: str, *names: str) -> Any:
     if not names:
         return _contents(number, entries)
     for name in names:
-        if not isinstance(name, str) or name not in entries:
+        if not isinstance(name, str) or (name not in entries and (number, name) not in FORMER_NAMES):
             raise ProofError(
                 f"Chapter {chapter} has no {name!r} to recall. Name one of: {', '.join(entries)}."
             )
-    found = tuple(_restored(number, name, entries[name]) for name in names)
+    places = [FORMER_NAMES.get((number, name), (number, name)) for name in names]
+    found = tuple(_restored(source, name, stored.entries(source)[name]) for source, name in places)
     return found[0] if len(found) == 1 else found
 
 

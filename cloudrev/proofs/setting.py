@@ -201,9 +201,9 @@ class Setting:
         theorem = theorems.restate(closed(theorem, self.frame), read(claim))
         self.require_values(statement)
         values = tuple(self.values.values())
-        grounds = merged(
-            self.declared_signs([theorem, *values]), Grounds(provisos=_provisos(read(claim))), self.grounds
-        )
+        formulas = map(read, (claim, *self.grounds.facts()))
+        provisos = unique(proviso for formula in formulas for proviso in _provisos(formula))
+        grounds = merged(self.declared_signs([theorem, *values]), Grounds(provisos=provisos), self.grounds)
         if all(part is sp.true for part in statement.claims):
             fields.setdefault("_trusted", REDUCED)
         fields |= {"_questions": tuple(self.questions), "_parents": tuple(self.parents), "_rule": rule}

@@ -169,10 +169,12 @@ def _termwise(step: Step, given: Any, over: Any, integer: bool) -> tuple[Setting
     variable, others = found[-1].variable, [r for r in statement.ranges if r != found[-1]]
     for part in (*statement.conditions, *(end for r in others for end in r[1:])):
         if variable in free(part):
-            raise ProofError(
-                f"The step holds only for some {variable}, because of {part}. Multiply both sides by a "
-                "cr.Indicator of that condition, so that it holds for all."
-            )
+            remedy = "Multiply both sides by a cr.Indicator of that condition, so that it holds for all."
+            if integer and any(isinstance(claim, sp.Lt | sp.Gt) for claim in statement.claims):
+                remedy = (
+                    f"Prove it with <= or >= for every {variable}, and `keep` an index where it is strict."
+                )
+            raise ProofError(f"The step holds only for some {variable}, because of {part}. {remedy}")
     for term in statement.claims:
         if term is sp.true:
             raise ProofError(
@@ -304,7 +306,7 @@ def by_induction(claim: Any, given: Any = (), because: str = "", *, on: Any, for
     base, step = laws.induction(for_every_n).conditions
     both = theorems.together(
         cases.check(base, partial(_case_that_fails, "base case", n, first)),
-        cases.check(step, partial(_case_that_fails, "step", n, n + 1)),
+        cases.check(step, partial(_step_that_fails, over, whole.grounds.assumptions)),
     )
     theorem = theorems.use_lemma(both, theorems.by_law(laws.induction, for_every_n))
     cases.values, cases.grounds = whole.values, whole.grounds
@@ -315,5 +317,16 @@ def by_induction(claim: Any, given: Any = (), because: str = "", *, on: Any, for
     )
 
 
+def _step_that_fails(over: Range, assumptions: Sequence[Boolean], claim: Boolean) -> str:
+    """An induction with no last value is likely to have run off the end of a list."""
+    n, first, last = over
+    failure = _case_that_fails("step", n, n + 1, claim)
+    ranges_given = [opened(fact)[1] for fact in assumptions if isinstance(fact, Every)]
+    if last == sp.oo and any(each.variable.is_integer and each.high != sp.oo for each in ranges_given):
+        return f"This induction never stops. If its list ends, write `on=({n}, {first}, last)`. {failure}"
+    return failure
+
+
 def _case_that_fails(case: str, n: sp.Symbol, value: sp.Expr, claim: Boolean) -> str:
-    return f"The {case} of the induction fails. With {formula(value)} for {formula(n)}, the claim {formula(claim)}"
+    setting = f"With {formula(value)} for {formula(n)}"
+    return f"The {case} of the induction fails. {setting}, the claim {formula(claim)}"

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from .discrete import types_explorer as types_explorer
     from .fit import fit_explorer as fit_explorer
     from .fit import two_level_fit as two_level_fit
+    from .hours_under_ceiling import hours as hours
+    from .hours_under_ceiling import hours_explorer as hours_explorer
     from .prices import price_bands as price_bands
     from .prices import traces as traces
     from .sources import course_prices as course_prices
@@ -34,6 +36,7 @@ _EXPORTS = {
     "damage": ["damage_explorer"],
     "discrete": ["menu_curve", "types_explorer"],
     "fit": ["fit_explorer", "two_level_fit"],
+    "hours_under_ceiling": ["hours", "hours_explorer"],
     "prices": ["price_bands", "traces"],
     "sources": ["course_prices", "source"],
 }

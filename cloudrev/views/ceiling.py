@@ -1,7 +1,6 @@
-"""The one ceiling: no hour of uptime earns more than M, the largest x·Λ(x)."""
+"""The ceiling as two panels. Superseded by `hours`, and kept for learners' copies of the chapters."""
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,25 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from ..market import AffineMarket, DiscreteMarket, Menu
-from ..market.distribution import Array
-from ..market.outcome import Choice, Outcome
+from ..market.outcome import Choice
+from .demand import ROUNDING, Demand, cap_of, demand_in
 from .labels import SIZE, label_places
 from .style import COLOURS, GREEN, INK, Picture, picture, styled
 
-# An optimal price equals some type's w, and rounding must not count her out of Λ.
-ROUNDING = 1e-9
 NARROWEST_LABELLED = 0.04  # of all hours
 SHADE = 0.5
-
-
-class _Demand(NamedTuple):
-    """A market as the proof sees it."""
-
-    weight: Callable[[Any], Any]  # Λ
-    corners: Array  # the prices at which x·Λ(x) jumps or bends, up to the last one worth drawing
-    lowest: Choice  # what s does
-    w_s: float
-    peak: float  # the price at which x·Λ(x) is M
 
 
 class _Level(NamedTuple):
@@ -37,41 +24,6 @@ class _Level(NamedTuple):
     share: float
     x: float
     capped: bool
-
-
-def _demand(market: AffineMarket | DiscreteMarket, outcome: Outcome) -> _Demand:
-    buyers = [choice for choice in outcome.choices if choice.service != "none"]
-    if not buyers:
-        raise ValueError("menu must have a buyer, since the ceiling starts from the lowest one, but has none")
-    if isinstance(market, DiscreteMarket):
-        w, weights = np.add(market.v, market.kappa), np.array(market.weights)
-
-        def weight(x: Any) -> Any:
-            return (w >= np.asarray(x)[..., None] * (1 - ROUNDING)) @ weights
-
-        lowest = min(buyers, key=lambda choice: sum(choice.who))
-        above = w[w >= sum(lowest.who)]
-        return _Demand(weight, w, lowest, sum(lowest.who), above[np.argmax(above * weight(above))])
-
-    A, rate, types = market.A, 1 + market.B, market._types
-    best = types.best_cutoff(A / rate)
-    last = types.high if types.high < math.inf else types.grid[types.survival(types.grid) >= 0.02][-1]
-    return _Demand(
-        lambda x: types.survival((np.asarray(x) - A) / rate),
-        A + rate * np.array([types.low, best, last]),
-        buyers[0],
-        A + rate * buyers[0].who[0],
-        A + rate * best,
-    )
-
-
-def _cap(menu: Menu) -> float:
-    """c, the first w at which guaranteed service is as cheap as spot. It is infinite if there is none."""
-    bids = menu._options[1:]
-    if bids and bids[0].payment < menu.p_G * (1 - ROUNDING):
-        return math.inf
-    # Spot costs the least of its lines, so it has reached p_G once every line has.
-    return max([menu.p_G, *((menu.p_G - bid.payment) / bid.downtime for bid in bids if bid.downtime)])
 
 
 def _later_levels(menu: Menu, lowest: Choice, c: float) -> list[_Level]:
@@ -103,7 +55,7 @@ def _colour(level: _Level) -> str:
     return COLOURS["guaranteed" if level.capped else "spot"]
 
 
-def _price_panel(ax: Axes, demand: _Demand, levels: list[_Level], c: float) -> None:
+def _price_panel(ax: Axes, demand: Demand, levels: list[_Level], c: float) -> None:
     marks = _price_marks(levels, demand.w_s, c)
     places = [*demand.corners, *marks.values(), *(level.x for level in levels)]
     x_top = 1.06 * max(places) or 1
@@ -122,7 +74,7 @@ def _price_panel(ax: Axes, demand: _Demand, levels: list[_Level], c: float) -> N
     label_places(ax, marks, 0.84)
 
 
-def _hours_panel(ax: Axes, demand: _Demand, levels: list[_Level]) -> float:
+def _hours_panel(ax: Axes, demand: Demand, levels: list[_Level]) -> float:
     """Draw the blocks, and return their area."""
     q_s, on_axis = demand.lowest.availability, ax.get_xaxis_transform()
     first = demand.lowest.payment * demand.weight(demand.w_s)
@@ -160,6 +112,8 @@ def _hours_panel(ax: Axes, demand: _Demand, levels: list[_Level]) -> float:
 def ceiling(market: AffineMarket | DiscreteMarket, menu: Menu) -> Picture:
     """What an hour can earn at each price, beside the hours of a menu as blocks under the ceiling M.
 
+    Superseded by `views.hours`, which is the picture that the chapters describe.
+
     Λ(x) is the weight of all customers with w ≥ x, and s is the lowest buyer, who gets availability q_s for
     the payment t_s. M is the largest x·Λ(x) for x ≥ w_s, or for all x in an affine market. Prices are
     numbered from the dearest, and capped as x_i = min(p_i, c), where c is the first w at which guaranteed
@@ -181,7 +135,7 @@ def ceiling(market: AffineMarket | DiscreteMarket, menu: Menu) -> Picture:
     if not isinstance(market, AffineMarket | DiscreteMarket):
         raise ValueError(f"market must be an AffineMarket or a DiscreteMarket, not {type(market).__name__}")
     outcome = market.outcome(menu)
-    demand, c = _demand(market, outcome), _cap(menu)
+    demand, c = demand_in(market, outcome), cap_of(menu)
     levels = _later_levels(menu, demand.lowest, c)
     M = float(demand.peak * demand.weight(demand.peak))
     alt = (

@@ -50,7 +50,7 @@ def _panels(
     alt = "The menu as a concave cost curve with each type as a point, beside what each type pays."
     figure, (left, right) = picture(alt, 1, 2, 3.8, width_ratios=[2, 1])
     ends = np.array([0, w_top])
-    (curve,) = left.plot([], [], color=INK, label="the menu's cost C(w)", zorder=2.5, animated=True)
+    (curve,) = left.plot([], [], color=INK, label="the menu's cost", zorder=2.5, animated=True)
     lines = [left.plot(ends, ends, linewidth=1.2, animated=True)[0] for _ in range(options)]
     points = left.scatter(np.zeros(types), np.zeros(types), s=80, edgecolors="white", zorder=3, animated=True)
     left.set(xlim=ends, ylim=(0, cost_top), xlabel="w = v + κ", ylabel="value v, and cost of an hour")
@@ -92,7 +92,7 @@ def _panels(
 def menu_curve(market: DiscreteMarket, menu: Menu, marks: Mapping[str, float] | None = None) -> Picture:
     """A menu's cost of an hour, with the types as points (w, v), beside what each type pays.
 
-    An option with availability q and payment t costs t + (1 - q)·w, a thin line. The menu's cost C(w) is the
+    An option with availability q and payment t costs t + (1 - q)·w, a thin line. The menu's cost is the
     lowest of them, and a type's surplus is her height above it.
 
     Parameters
@@ -164,7 +164,7 @@ def types_explorer(exponent: float = 0.5) -> "Explorer":
 
     controls = {
         "exponent": slider("exponent", exponent, 0.1, 1.5, 0.05),
-        "crowd": slider("crowding below", 1, 0.5, 3, 0.1),
+        "crowd": slider("more low types", 1, 0.5, 3, 0.1),
     }
     if not 0.1 <= exponent <= 1.5:
         raise ValueError(f"exponent must be between 0.1 and 1.5, not {exponent}")

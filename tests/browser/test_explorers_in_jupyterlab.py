@@ -30,7 +30,7 @@ def lab(tmp_path_factory):
 
 
 def test_the_chapters_with_explorers_are_found():
-    assert [name[:2] for name in CHAPTERS] == ["01", "02", "03", "05", "07", "08", "10"]
+    assert [name[:2] for name in CHAPTERS] == ["01", "02", "03", "05", "06", "07", "08", "10"]
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)

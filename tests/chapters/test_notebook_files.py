@@ -22,5 +22,5 @@ def test_a_chapter_is_stored_whole_and_opens_anywhere(chapter):
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_links_between_chapters_are_alive(chapter):
-    links = re.findall(r"\]\(([^)]+)\)", "\n".join(cells(chapter, "markdown")))
+    links = re.findall(r"\]\(([^)#]+)", "\n".join(cells(chapter, "markdown")))
     assert links and all((NOTEBOOKS / link).is_file() for link in links)

@@ -146,3 +146,15 @@ def test_uniform_types_gain_under_a_third_and_welfare_turns_at_the_threshold(rng
         best, plain = market.optimum(), market.guaranteed_only()
         assert best.revenue < 4 / 3 * plain.revenue
         assert (best.welfare > plain.welfare) == (m > 1.5 * (A + A / (1 + B)))
+
+
+def test_proposition_1_needs_its_cut_offs_to_be_types():
+    """The erratum's example: a cut-off below the lowest type earns as much as the lowest type itself."""
+    market = cr.AffineMarket(A=1, B=1, types=stats.uniform(1, 4))
+    eta_H, pi = 9 / 4, 1 / 2
+
+    def formula_4(eta_L):
+        basic = (pi * (1 + eta_L) - (1 - pi) * eta_L) * market.types.sf(eta_L)
+        return basic + (1 - pi) * (1 + 2 * eta_H) * market.types.sf(eta_H)
+
+    assert [formula_4(0), formula_4(1), market.optimum().revenue] == pytest.approx([153 / 64] * 3)

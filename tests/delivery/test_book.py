@@ -82,7 +82,27 @@ def test_each_page_is_whole_with_no_network(site, page, source):
             o.get("data", {}).get("text/markdown", "") for o in outputs
         ]
         folded = sum(text.count("<details>") for text in texts)
+        folded += sum("hide-input" in cell.metadata.get("tags", []) for cell in cells)
         assert page.locator("article details:not([open])").count() == folded
+
+
+def test_one_switch_shows_and_hides_all_of_the_checkers_work(site, page):
+    page.goto(f"{site}/notebooks/06_no_better_menu.html")
+    code, ticks = page.locator(".tag_hide-input .cell_input"), page.locator(".tag_hide-input .cell_output")
+    assert code.count() > 5 and not any(each.is_visible() for each in code.all())
+    assert all(each.is_visible() for each in ticks.all())
+    page.get_by_role("switch").check()
+    assert all(each.is_visible() for each in code.all())
+    page.goto(f"{site}/notebooks/07_general_markets.html")
+    assert all(each.is_visible() for each in code.all())
+    page.get_by_role("switch").uncheck()
+    assert not any(each.is_visible() for each in code.all())
+
+
+def test_a_result_on_the_map_links_to_its_proof(site, page):
+    page.goto(f"{site}/notebooks/00_start_here.html")
+    page.locator("table").get_by_role("link", name="Proposition 4").click()
+    assert page.locator(":target h2").inner_text().startswith("Proposition 4")
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=str)

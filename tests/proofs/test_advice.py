@@ -161,3 +161,45 @@ def test_a_notebook_explains_a_double_inequality(run_cell):
 def test_a_notebook_prints_plain_sympy_as_a_textbook_would(run_cell):
     _, [shown] = run_cell("display(sp.factor((m - x) / 2 * -1))")
     assert r"\frac{x - m}{2}" in shown["text/latex"]
+
+
+def test_another_list_replaces_every_entry_of_a_definition():
+    weight = cr.define("w", p[i] / Sum(p[j], EACH_J), of=[i])
+    doubled = weight[k].subs(p[i], 2 * p[i]).subs(N, 2).doit()
+    assert sp.simplify(doubled - p[k] / (p[1] + p[2])) == 0
+    first_and_rest = cr.define("S", p[1] + Sum(p[j], (j, 2, N)))
+    assert first_and_rest.subs(p[i], p[i] + x).subs(N, 2).doit() == p[1] + p[2] + 2 * x
+    assert cr.define("pair", p[i] + p[j]).subs(p[i], 0) == p[j]
+
+
+def test_a_forgotten_add_up_is_named():
+    each_level = cr.prove(share[i] * WON <= share[i], RULES, for_every=EACH_I)
+    with pytest.raises(cr.ProofError, match=r"also give `cr.add_up\(each_level\)`"):
+        cr.prove(ALPHA <= Sum(share[i], EACH_I), each_level)
+
+
+def test_a_strict_step_for_some_indices_is_sent_to_keep():
+    some = cr.prove(share[i] * x > 0, x > 0, suppose=share[i] > 0, for_every=EACH_I)
+    with pytest.raises(cr.ProofError, match="`keep` an index where it is strict"):
+        cr.add_up(some)
+
+
+def test_a_failed_equivalence_says_which_way():
+    said = str(refusal(sp.Equivalent(x * y >= 0, x >= 0), y >= 0))
+    assert "fails one way. The claim x >= 0, which should follow from x*y >= 0, is false" in said
+
+
+def test_a_fact_about_neighbours_points_to_an_induction_that_stops():
+    rising = cr.every(p[i] <= p[i + 1], (i, 1, N - 1))
+    assert "use `cr.by_induction`" in str(refusal(p[1] <= p[N], rising))
+    with pytest.raises(cr.ProofError, match=r"write `on=\(j, 1, last\)`"):
+        cr.by_induction(p[1] <= p[j], rising, on=(j, 1))
+    assert cr.by_induction(p[1] <= p[j], rising, on=(j, 1, N)).certified
+
+
+def test_a_group_that_would_help_is_named_with_what_it_assumes():
+    signs = cr.assume("positive numbers", [x > 0, y > 0])  # noqa: F841
+    with pytest.raises(cr.ProofError, match="may be zero.*or give `signs`"):
+        cr.prove(1 / x > 0)
+    with pytest.raises(cr.ProofError, match="`signs`, which assumes more: positive numbers"):
+        cr.prove(x + y > 0)

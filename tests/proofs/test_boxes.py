@@ -164,3 +164,50 @@ def test_a_result_keeps_its_fine_print_in_the_fold():
     in_sight, folded = box(cr.prove(p[1] > 0, [model, cited]), model).split("<details>")
     assert "Model 1" in in_sight and "**Cited:** one theorem" in in_sight
     assert all(words in folded and words not in in_sight for words in ("A theorem.", "positive integer"))
+
+
+def test_a_minus_turns_only_one_of_two_equal_factors():
+    shown = latex(sp.Mul(-1, x - y, x - y, evaluate=False))
+    assert shown.count("y - x") == 1 and shown.count("x - y") == 1
+
+
+@pytest.mark.parametrize(
+    ("declaration", "word"),
+    [
+        ({"negative": False}, "nonnegative"),
+        ({"extended_positive": True}, "positive"),
+        ({"zero": True}, "zero"),
+    ],
+)
+def test_a_lists_sign_is_shown_however_it_was_declared(declaration, word):
+    entry = sp.IndexedBase("r", **declaration)[1]
+    shown = box(cr.prove(sp.Ge(sp.Add(x, entry, evaluate=False), x, evaluate=False)))
+    assert f"is {word}" in shown or f"is a {word}" in shown
+
+
+def test_what_could_be_misread_is_spelt_out():
+    assert r"\cdot 3^{x}" in latex(2 * 3**x)
+    assert "1 \\text{ if there is none}" in latex(cr.Argmax(j, EACH_J, where=p[j] > 0))
+    assert r"x \in \mathbb{R}" in latex(cr.every(f(x, y) >= 0, x, (y, 0)))
+    assert r"\right)^{2}" in latex(sp.Pow(sp.Piecewise((x, x > 0), (0, True)), 2, evaluate=False))
+    supposing = cr.prove(y > 0, suppose=[(x > 1) | (x < -1), y > x**2])._repr_markdown_()
+    assert r"$\left(x > 1" in supposing
+    hides_x = cr.define("g", x**2)
+    assert repr(cr.define("h", hides_x + x, of=[x])) == "h(x) = x**2 + x"
+
+
+def test_a_symbol_e_cannot_stand_beside_the_exponential():
+    e = sp.Symbol("e", positive=True)
+    with pytest.raises(cr.ProofError, match="Two different things"):
+        cr.prove(sp.exp(x) > e**x, [sp.exp(x) > 2, e**x < 1])
+
+
+def test_an_average_in_an_assumption_is_said_to_be_finite():
+    step = cr.prove(Eq(x, 0), Eq(cr.Average(eta + x, eta), cr.Average(eta, eta)))
+    assert "every average is finite" in box(step)
+
+
+@pytest.mark.parametrize(("formula", "at"), [(1 / (1 + 1 / x), 0), (sp.sqrt(x) * sp.sqrt(x - 3), -1)])
+def test_a_definition_has_no_value_where_a_part_of_it_has_none(formula, at):
+    with pytest.raises(cr.ProofError, match="no value"):
+        cr.prove(sp.Lt(cr.define("G", formula, of=[x])(at), y, evaluate=False), y > 0)

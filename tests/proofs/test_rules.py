@@ -210,3 +210,16 @@ def test_a_model_may_imply_an_assumption_by_its_meaning_or_through_a_lemma():
     for model in ([x >= 1], [cr.prove(x > 1, x > 2)], [x > 2, x < 0]):
         with refused("not in the model|contradict"):
             cr.conclude("T", step, model)
+
+
+def test_a_step_given_to_conclude_helps_to_meet_the_model_and_may_assume_nothing_else():
+    share = sp.IndexedBase("pi")
+    each = cr.every(share[i] >= 0, EACH_I)
+    total = Sum(share[i], EACH_I)
+    step = cr.prove(2 * total >= 0, total >= 0)
+    lemma = cr.add_up(cr.prove(share[i] >= 0, each, for_every=EACH_I))
+    with pytest.raises(cr.ProofError, match="not in the model"):
+        cr.conclude("T", step, model=each)
+    assert cr.conclude("T", step, model=each, given=lemma).certified
+    with pytest.raises(cr.ProofError, match="not in the model"):
+        cr.conclude("T", step, model=[], given=lemma)

@@ -24,16 +24,26 @@ CHANGES = [
     ("Proposition 2", "04", "f(x) * Fbar(y) <= f(y) * Fbar(x)", "f(x) * Fbar(y) <= 2 * f(y) * Fbar(x)"),
     ("Result A", "05", "given=[fewer, loses_customers,", "given=[fewer,"),
     ("Result B", "05", '("<=", 2 * R_G(eta_G)', '("<=", 19 * R_G(eta_G) / 10'),
-    ("Result C", "05", "A + m / 4 <= 4 * R_G(low) / 3", "A + m / 4 <= 13 * R_G(low) / 10"),
-    ("Result D", "05", "W_G(low), m > threshold", "W_G(low), m > A + a"),
+    ("Result C", "05", "4 * R_G(one_cutoff) / 3", "13 * R_G(one_cutoff) / 10"),
+    ("Result D", "05", "welfare_rises, eta_max > threshold", "welfare_rises, eta_max > A + a"),
     ("Proposition 3", "06", '("<=", optimum, ceiling)', '("<=", g(eta_star), ceiling)'),
-    ("Proposition 4", "06", "cr.cite([sigma(y) > 0,", "cr.cite([sigma(y) < 0,"),
-    ("Lemma 2", "06", "levels), share[N] >= flat])", "levels), share[N] >= 0])"),
-    ("Lemma 2", "06", "share[N] * worth(rung[N]) - B * rung[N]", "share[N] * worth(rung[N])"),
-    ("Lemma 3", "06", "cr.Argmax(g(rung[i]), levels)", "cr.Argmax(rung[i], levels)"),
+    ("Proposition 4", "06", "(Q(amount) >= phi) & would_buy", "(Q(amount) >= 0) & would_buy"),
+    ("the best hour", "06", '"M", (1 + B) * g(eta_star)', '"M", B * g(eta_star)'),
+    ("the cap", "06", '"x", sp.Min(p[i], c)', '"x", sp.Min(p[i], p_G)'),
+    (
+        "the floor",
+        "06",
+        "sp.Implies(passes_the_block(b), w_s <= b)",
+        "sp.Implies(passes_the_block(b), b >= 0)",
+    ),
+    ("Lemma 2", "A3", "levels), share[N] >= phi])\nhours_won", "levels), share[N] >= 0])\nhours_won"),
+    ("Lemma 2", "A3", "worth(cutoff[N]) - B * cutoff[N])])", "worth(cutoff[N]))])"),
+    ("Lemma 2", "A3", "[eta < between, between < higher, ", "[eta < between, "),
+    ("Lemma 3", "A3", "cr.Argmax(g(cutoff[i]), levels)", "cr.Argmax(cutoff[i], levels)"),
+    ("Lemma 3", "A3", "N >= 2, Eq(share[N], phi), Eq(cutoff[N], eta_min)", "N >= 2, Eq(share[N], phi)"),
     ("three levels", "07", "takings <= Rational(79, 14)", "takings <= Rational(78, 14)"),
     ("two levels", "07", "takings <= Rational(16, 3)", "takings < Rational(16, 3)"),
-    ("the printed tie rule", "07", " & (other >= own)", ""),
+    ("the printed tie rule", "07", " & (other_bid >= her_bid)", ""),
     (
         "the ceiling",
         "07",
@@ -42,12 +52,13 @@ CHANGES = [
     ),
     ("Proposition 5", "07", "[in_order, no_ties, sub_linear]", "[in_order, no_ties]"),
     ("Proposition 5", "07", "value[n - 1] > value[n]]", "value[n - 1] >= value[n]]"),
-    ("Proposition 7", "08", "model=[in_order, super_linear, menu_rules]", "model=[in_order, menu_rules]"),
-    ("Lemma 5", "08", "lower_buys = [j < m,", "lower_buys = [j > m,"),
-    ("Lemma 4", "08", "[in_order, no_ties, super_linear]", "[in_order, super_linear]"),
-    ("Lemma 6", "08", "t[i] - t[i + 1] <= alpha[i] * w[i]", "t[i] - t[i + 1] <= alpha[i] * value[i]"),
-    ("Lemma 7", "08", "alpha[s] * w[s] >= cost[s]])", "alpha[s] >= 0])"),
-    ("Proposition 6", "08", " | Eq(i, k) | Eq(i, s)", " | Eq(i, s)"),
+    ("Proposition 7", "08", "is_best, model=[in_order, super_linear, ", "is_best, model=[in_order, "),
+    ("Proposition 6", "08", "[N <= 2, Eq(R, R_G)]", "[N <= 2, R > R_G]"),
+    ("Lemma 5", "A3", "lower_buys = [j < m,", "lower_buys = [j > m,"),
+    ("Lemma 4", "A3", "[in_order, no_ties, super_linear]", "[in_order, super_linear]"),
+    ("Lemma 6", "A3", "t[i] - t[i + 1] <= extra[i] * w_of[i]", "t[i] - t[i + 1] <= extra[i] * value[i]"),
+    ("Lemma 7", "A3", "extra[s] * w_of[s] >= outage[s]])", "extra[s] >= 0])"),
+    ("two levels for any buyers", "A3", " | Eq(i, k) | Eq(i, s)", " | Eq(i, s)"),
 ]
 
 
@@ -66,14 +77,15 @@ def test_a_changed_proof_fails(result, chapter, old, new):
     ("chapter", "old", "new"),
     [
         ("05", "R < 4 * R_G(eta_G) / 3", "R < 5 * R_G(eta_G) / 4"),
-        ("05", "4 * R_G(low) / 3", "5 * R_G(low) / 4"),
+        ("05", "4 * R_G(one_cutoff) / 3", "5 * R_G(one_cutoff) / 4"),
+        ("06", "cr.prove(payment <= a * B, ", "cr.prove(payment <= a * B / 2, "),
     ],
 )
 def test_a_false_claim_about_a_whole_market_is_called_false(chapter, old, new):
     [(place, source)] = [
         (place, source) for place, source in enumerate(cells(chapter, "code")) if old in source
     ]
-    with pytest.raises(cr.ProofError, match="is false.*types uniform"):
+    with pytest.raises(cr.ProofError, match="is false at"):
         run(source.replace(old, new), names_before(chapter, place))
 
 

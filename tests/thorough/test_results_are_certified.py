@@ -3,6 +3,7 @@
 import re
 
 import pytest
+import store_map
 from chapter_runner import CHAPTERS, FOURTEEN, PROOF_CHAPTERS, cells, names_before, results_of
 
 import cloudrev as cr
@@ -16,7 +17,7 @@ def test_the_fourteen_results_cite_only_general_theorems_and_use_no_running_tota
     found = {name: result for chapter in PROOF_CHAPTERS for name, result in results_of(chapter).items()}
     assert all(any(name.startswith(result) for name in found) for result in FOURTEEN)
     sources = {citation.source for result in found.values() for citation in result._grounds.citations}
-    general = "has a maximum|mean value theorem|intermediate value theorem|finitely many values"
+    general = "has a maximum|mean value theorem|intermediate value theorem|finitely many intervals"
     assert len(sources) == 4 and all(re.search(general, source) for source in sources)
 
 
@@ -58,6 +59,27 @@ def test_all_that_a_chapter_defines_can_be_recalled_and_is_listed(chapter):
     for name in set(defined) & names_before(chapter).keys():
         assert f"`{name}`" in listing and cr.recall(chapter, name) is not None
     assert all(title in listing for title in results_of(chapter))
+
+
+# What the chapters of the two releases recall, by chapter. Learners hold copies of those.
+RELEASED = {
+    "02": "U_1 U_2 alpha bid_w bill gets in_bounds menu_rules no_envy own_option pays u w",
+    "03": "R R_1 U_S feasible in_range marginal model_1 revenue_formula two_levels two_options",
+    "04": "R_G a best_menu best_revenue density g loses_customers one_price peak single",
+    "06": "Q T auction_alone by_rows capped top_bid x",
+    "07": "H Lambda M R R_G ceiling in_order k no_ties s single t top_types w",
+}
+
+
+@pytest.mark.parametrize("chapter", RELEASED)
+def test_all_that_a_release_offered_can_still_be_recalled(chapter):
+    names = RELEASED[chapter].split()
+    assert len(cr.recall(chapter, *names)) == len(names)
+
+
+def test_the_stored_map_is_the_one_that_the_checked_steps_give():
+    for path, contents in store_map.files().items():
+        assert path.read_text(encoding="utf-8") == contents, "run make notebooks"
 
 
 def test_a_recalled_result_is_restated_with_all_that_it_rests_on():

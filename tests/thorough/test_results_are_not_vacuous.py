@@ -7,7 +7,7 @@ import pytest
 from chapter_runner import PROOF_CHAPTERS, results_of
 from proofs.evaluator import World
 
-UNIFORM = {"A": F(1, 2), "B": 3, "eta_min": 0, "eta_max": 1, "m": 1, "eta^*": F(7, 16), "eta_G": F(1, 4)}
+UNIFORM = {"A": F(1, 2), "B": 3, "eta_min": 0, "eta_max": 1, "eta^*": F(7, 16), "eta_G": F(1, 4)}
 TRIO = {"n": 3, "v": [4, 2, 1], "kappa": [16, 4, 1], "lambda": [1, 1, 1]}
 PAIR = {"n": 2, "v": [3, 2], "kappa": [12, 1], "lambda": [1, 1]}
 SUPER_LINEAR = {"n": 3, "v": [9, 4, 1], "kappa": [3, 2, 1], "lambda": [1, 2, 4], "s": 3}
@@ -22,6 +22,7 @@ EXAMPLES = [
     UNIFORM | menu(F(15, 16), [5, F(1, 2)], [F(1, 4), F(3, 4)]) | {"eta_H": F(7, 16), "eta_L": 0},
     UNIFORM | menu(1, [1, 1], [0, 1]),
     UNIFORM | menu(F(23, 25), [F(5, 2), F(21, 40)], [F(1, 5), F(4, 5)]) | {"eta[]": [F(1, 2), F(1, 10)]},
+    UNIFORM | menu(F(15, 16), [F(9, 4), F(1, 2)], [F(1, 4), F(3, 4)]) | {"eta[]": [F(7, 16), 0]},
     TRIO
     | menu(4, [21, 6, F(2, 3)], [F(1, 7), F(3, 28), F(3, 4)])
     | {"b_1": 6, "b_2": F(2, 3), "b_3": F(2, 3)},

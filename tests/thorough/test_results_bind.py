@@ -38,20 +38,20 @@ CHANGES = {
     ),
     "problem (9) loses its spot term": (
         "06",
-        " + pi * p_L * cr.Average(in_BE(eta), eta)",
+        " + pi * p_L * share_spot",
         "",
         {"Proposition 3"},
     ),
     "Lemma 2's prices double": (
-        "06",
-        "Eq(p[i], worth(rung[i]))",
-        "Eq(p[i], 2 * worth(rung[i]))",
+        "A3",
+        "Eq(p[i], worth(cutoff[i]))",
+        "Eq(p[i], 2 * worth(cutoff[i]))",
         {"Lemma 2", "Lemma 3"},
     ),
     "the sum is halved": ("07", R_IN_07, R_IN_07.replace("types)", "types) / 2"), DISCRETE),
     "the sum is doubled": ("07", R_IN_07, R_IN_07.replace("types)", "types) * 2"), DISCRETE),
-    "Lemma 6's prices rise": ("08", "Eq(p[i], w[i])", "Eq(p[i], 100 * w[i])", {"Lemma 6", "Proposition 6"}),
-    "Lemma 6's prices fall": ("08", "Eq(p[i], w[i])", "Eq(p[i], value[i])", {"Lemma 6", "Proposition 6"}),
+    "Lemma 6's prices rise": ("A3", "Eq(p[i], w_of[i])", "Eq(p[i], 100 * w_of[i])", {"Lemma 6"}),
+    "Lemma 6's prices fall": ("A3", "Eq(p[i], w_of[i])", "Eq(p[i], value[i])", {"Lemma 6"}),
 }
 
 

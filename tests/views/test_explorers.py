@@ -209,3 +209,14 @@ def test_play_pauses_where_revenue_is_highest_and_then_runs_on(A, B, types):
     assert play.max == 70
     play.playing = True
     assert play.max == 70
+
+
+def test_no_prices_lift_a_column_of_hours_above_the_line():
+    explorer = views.hours_explorer()
+    [ax] = explorer.figure.axes
+    for _ in corners(explorer):
+        shown = [patch for patch in ax.patches if patch.get_visible()]
+        assert max(patch.get_height() for patch in shown) <= 81 / 64 + 1e-9
+        assert sum(patch.get_width() for patch in shown) == approx(1)
+    explorer.set(p_G=0.938, p_2=2.25, p_3=2.25, p_4=0.5, share=0.75)
+    assert "earns 0.691" in explorer.sentence

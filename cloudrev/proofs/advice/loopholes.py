@@ -90,6 +90,16 @@ def _alike(first: Term, second: Term) -> bool:
     return key(first, FOLDED) is key(second, FOLDED)
 
 
+def links_neighbours(goal: Goal) -> bool:
+    """True if a premise for every index compares two entries of one list, such as p[i] and p[i + 1]."""
+    for every in (part for premise in goal.premises for part in visible(premise) if part.kind == "every"):
+        variable, _, _, body = every.parts
+        entries = {part for part in visible(body) if part.kind == "entry" and part.free == {variable}}
+        if len({entry.label for entry in entries}) < len(entries):
+            return True
+    return False
+
+
 def unknown_function(goal: Goal) -> Term | None:
     """A value of a function, such as exp(x), of which no premise says anything in general."""
     general = [premise for premise in goal.premises if "every" in kinds_behind(premise)]

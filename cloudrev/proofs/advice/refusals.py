@@ -18,7 +18,7 @@ from ..search.derivation import IN_RANGE, SUPPOSED, NotProved, Question
 from ..search.facts import DECLARED_SIGN
 from ..search.matching import kinds_behind
 from ..steps import ASSUMED, Step
-from .loopholes import loophole, unknown_function, unknown_total
+from .loopholes import links_neighbours, loophole, unknown_function, unknown_total
 from .suggestions import Suggestion, forgotten_range, step_that_closes
 from .wording import at_point, formula, values
 
@@ -72,6 +72,9 @@ def no_value(need: Need, failure: NotProved, situation: Situation) -> ProofError
     else:
         risk = f"The range from {formula(about.parts[1])} to {formula(about.parts[2])} may run backwards"
     where = at_point(_counterexample(failure.question, situation))
+    closing = step_that_closes(failure.question.goal)
+    if closing:
+        remedy += f", or give `{closing.name}`"
     return ProofError(f"{risk}{where}. Rule that out, for example with {remedy}.")
 
 
@@ -82,6 +85,9 @@ def not_proved(failure: NotProved, name: Naming | None, situation: Situation) ->
     if failure.undecided:
         return undecided(f"whether {formula(claim)}", situation.timeout)
     called = name(claim) if name else f"The claim {formula(claim)}"
+    if failure.failed_way:
+        other_side = formula(failure.failed_way.parts[0])
+        called = f"The equivalence fails one way. {called}, which should follow from {other_side},"
     closing = step_that_closes(goal)
     # If one of the learner's own steps closes the gap with no new assumption, the claim is true.
     point = None if closing and not closing.assumes_more else _counterexample(failure.question, situation)
@@ -116,6 +122,8 @@ def _what_is_missing(question: Question, situation: Situation) -> str:
     if found := unknown_total(goal):
         total, rule = found
         return f"No fact in hand bounds {formula(total)}. {rule}"
+    if links_neighbours(goal):
+        return "A fact in hand links only neighbouring entries. To carry it further, use `cr.by_induction`."
     advice = "Find the value that could not really occur, and give or prove the fact that rules it out."
     steps = [item for item in situation.given if isinstance(item, Step) and item._trusted != ASSUMED]
     if any(step._statement.ranges for step in steps):
@@ -138,7 +146,7 @@ def _counterexample(question: Question, situation: Situation) -> Point | None:
 
 
 def _facts_on_averages(situation: Situation) -> list[Term]:
-    """The equations for averages that the steps behind this one have shown, under the assumptions that still stand."""
+    """The equations for averages that earlier steps have shown, under assumptions that still stand."""
     standing = set(situation.grounds.assumptions)
     steps = [step for item in situation.given if isinstance(item, Step) for step in item._behind()]
     claims = dict.fromkeys(read(step.claim) for step in steps if standing.issuperset(step.assumptions))

@@ -2,21 +2,23 @@
 
 import inspect
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.certificates import Goal
 from ..core.terms import NO_END, Term, bounds
-from ..errors import PACKAGE
+from ..errors import PACKAGE, ProofError
 from ..notation.reading import read
 from ..notation.writing import write_tidily
 from ..search.decisions import follows_at_a_glance, plainly_contradict
-from ..search.matching import visible
+from ..search.matching import kinds_behind, visible
 from ..steps import Step
 from .wording import formula
 
 CHECKER = str(Path(__file__).parents[1])
 MOST_STEPS = 25
+MOST_SUMS = 4
 
 
 def _follows_with(goal: Goal, more: Sequence[Term]) -> bool:
@@ -27,12 +29,12 @@ def _follows_with(goal: Goal, more: Sequence[Term]) -> bool:
 
 class Suggestion(NamedTuple):
     name: str
-    assumes_more: bool
+    assumes_more: str  # what it assumes that the step does not, in words
 
     def __str__(self) -> str:
-        return f"It follows if you also give `{self.name}`" + (
-            ", which assumes more." if self.assumes_more else "."
-        )
+        if self.assumes_more:
+            return f"It follows if you also give `{self.name}`, which assumes more: {self.assumes_more}."
+        return f"It follows if you also give `{self.name}`."
 
 
 def step_that_closes(goal: Goal) -> Suggestion | None:
@@ -45,6 +47,8 @@ def step_that_closes(goal: Goal) -> Suggestion | None:
     steps = {
         name: step for name, step in _callers_variables().items() if type(step) is Step and step._theorem
     }
+    if "sum" in kinds_behind(goal.claim):
+        steps = _added_up(steps) | steps
     in_the_claim = set(visible(goal.claim))
 
     def unlikeliness(name: str) -> tuple[bool, int, int]:
@@ -61,8 +65,37 @@ def step_that_closes(goal: Goal) -> Suggestion | None:
     for name in sorted(names, key=unlikeliness)[:MOST_STEPS]:
         extra = new_assumptions(steps[name])
         if goal.claim not in extra and _follows_with(goal, [read(steps[name].claim), *extra]):
-            return Suggestion(name, bool(extra))
+            return Suggestion(name, _in_words(steps[name], extra))
     return None
+
+
+def _added_up(steps: dict[str, Step]) -> dict[str, Step]:
+    """The sums of the latest steps that hold for every index, each under the call that makes it."""
+    from ..sums import add_up  # which needs this module itself
+
+    termwise = [
+        name
+        for name, step in steps.items()
+        if any(over.variable.is_integer for over in step._statement.ranges) and not name.startswith("_")
+    ]
+    sums = {}
+    for name in termwise[-MOST_SUMS:]:
+        with suppress(ProofError):
+            sums[f"cr.add_up({name})"] = add_up(steps[name])
+    return sums
+
+
+def _in_words(step: Step, extra: Sequence[Term]) -> str:
+    """Some of a step's assumptions, by the names of their groups where they have one."""
+    left, words = list(extra), []
+    for group in reversed(step._grounds.groups):
+        facts = set(map(read, group.facts))
+        if facts.intersection(left):
+            words.append(group.name)
+            left = [fact for fact in left if fact not in facts]
+    cited = set(map(read, step._grounds.facts())) - set(map(read, step.assumptions))
+    words += ["a cited theorem" if fact in cited else formula(fact) for fact in left]
+    return "; ".join(dict.fromkeys(words))
 
 
 def _callers_variables() -> dict[str, Any]:

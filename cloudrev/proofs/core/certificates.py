@@ -73,6 +73,8 @@ Refutation = Identity | Cases
 
 
 class Certificate(NamedTuple):
+    """Instances of laws, and a refutation that may use them. It proves nothing until `verify` accepts it."""
+
     uses: tuple[Use, ...]
     refutation: Refutation
 
@@ -117,6 +119,7 @@ def _refutes(known: frozenset[Term], refutation: Refutation) -> bool:
 
 
 def _is_trichotomy(either: Term) -> bool:
+    """True only of "one term is above, equal to or below another", which holds of any two numbers."""
     return (
         len(either.parts) == 3
         and either.parts[0].kind == ">"

@@ -115,6 +115,7 @@ def polynomial(term: Term, opened: Opened) -> Polynomial:
 
 
 def _in_order(terms: Iterable[Term]) -> tuple[Term, ...]:
+    """The same terms in one fixed order. It is used only where their order does not affect the value."""
     return tuple(sorted(terms, key=lambda term: term.order))
 
 

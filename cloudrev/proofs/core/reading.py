@@ -80,6 +80,7 @@ def read(expression: sp.Basic) -> Term:
 
 
 def _read(expression: Any) -> Term:
+    """Each class becomes the kind of term with the same meaning, and each argument is read in turn."""
     # The course's own notation says which kind of term it stands for.
     kind = KINDS.get(type(expression)) or getattr(type(expression), "kind_of_term", None)
     if isinstance(expression, sp.Sum):
@@ -121,7 +122,10 @@ def _read(expression: Any) -> Term:
 
 
 def _declared(thing: sp.Symbol | sp.IndexedBase, identity: Any) -> Declared:
-    """Whatever may be real is taken as real. Ignoring another assumption only makes a claim say more."""
+    """A real number or an integer, with the sign that follows from its declaration once it is real.
+
+    Ignoring any other assumption only makes a claim say more.
+    """
     told = thing.assumptions0
     if told.get("real") is False or told.get("commutative") is False:
         raise Unreadable(thing)
@@ -131,12 +135,13 @@ def _declared(thing: sp.Symbol | sp.IndexedBase, identity: Any) -> Declared:
 
 
 def _read_list(base: sp.IndexedBase) -> Declared:
-    """SymPy tells two lists with one name apart by their shapes, or by labels that are no plain symbols."""
+    """Two lists get one label only if SymPy holds them equal. A shape or an odd label sets a list apart."""
     is_plain = base.shape is None and type(base.label) is sp.Symbol
     return _declared(base, None if is_plain else base)
 
 
 def _read_range(over: Any) -> tuple[Term, Term, Term]:
+    """A variable and its two ends. An infinite end becomes no end, so infinity is never a number."""
     variable, low, high = over
     return (
         read(variable),
@@ -146,7 +151,7 @@ def _read_range(over: Any) -> tuple[Term, Term, Term]:
 
 
 def _read_sum(total: sp.Sum) -> Term:
-    """SymPy lists the ranges of a multiple sum from the innermost out."""
+    """The same sum, with one term for each range. SymPy lists the ranges from the innermost out."""
     body, *ranges = total.args
     term = read(body)
     for over in ranges:
@@ -165,11 +170,15 @@ def _read_power(expression: sp.Pow) -> Term:
 
 
 def _read_definition(name: Any) -> Definition:
+    """A name carries its whole formula, so two names that are spelt alike are never confused."""
     return Definition(name.__name__, read(name.expression), tuple(map(read, name.variables)), name.shown)
 
 
 def _function(applied: sp.Function) -> Function:
-    """A function is known by its class, never by its name. One that a user declares is a real function."""
+    """A label that is equal only for the same class of function, with the arguments at which it has a value.
+
+    One that a user declares has a value everywhere. Of SymPy's own, only a few have a known domain.
+    """
     kind: Any = type(applied)
     if applied.free_symbols != set().union(*[argument.free_symbols for argument in applied.args]):
         raise Unreadable(applied)  # it binds a variable, as a Laplace transform does

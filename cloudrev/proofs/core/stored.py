@@ -41,6 +41,7 @@ def terms(chapter: str) -> tuple[Term, ...]:
 
 
 def _label(kind: str, written: Any, made: list[Term]) -> Any:
+    """The label that was written down for a term of this kind. `made` holds the terms before it."""
     match kind:
         case "number" | "power":
             return Fraction(written)

@@ -21,6 +21,7 @@ def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
 
 @cache
 def _substitute(term: Term, changes: frozenset[tuple[Term, Term]]) -> Term:
+    """The work of `substitute`. Only an integer replaces an integer, so every law about one still holds."""
     values = dict(changes)
     if term.kind == "variable":
         value = values[term]

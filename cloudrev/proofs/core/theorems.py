@@ -37,6 +37,7 @@ class Theorem:
 
 
 def _theorem(hypotheses: Iterable[Term], claim: Term, *parents: Theorem, goal: Goal | None = None) -> Theorem:
+    """The only maker of theorems. It checks no logic: each rule that calls it answers for its own result."""
     require(type(claim) is Term and claim.is_formula, "A claim is a formula.")
     require(all(type(parent) is Theorem for parent in parents), "A rule applies to theorems.")
     theorem = object.__new__(Theorem)
@@ -132,7 +133,10 @@ def is_certified(
     The claim and the assumptions are read afresh from what the user is shown. `theorem` must prove that
     claim, and the theorems in `values` must show that it and the assumptions have values. None of them may
     have any other hypothesis. Last, each goal behind them must have a certificate that the verifier accepts.
-    `search` proposes those, and is not trusted. The citations are taken on trust, as the caller states them.
+    `search` proposes those, and is not trusted.
+
+    Two things are left to the caller. The citations are taken on trust, values included. And a theorem in
+    `values` may use any assumption, so this does not stop 1/x > 0 from vouching for its own denominator.
     """
     theorems = (theorem, *values)
     require(all(type(each) is Theorem for each in theorems), "Only theorems can be certified.")

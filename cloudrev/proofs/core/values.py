@@ -1,6 +1,8 @@
 """What must hold for a term to have a value in ordinary mathematics.
 
 Where the needs of a formula are met, its truth does not depend on the conventions for 1/0 and the like.
+Two conventions ask for no need, and are shown in a result's box instead: every average is finite, and an
+argmax for which no index competes is the low end of its range.
 """
 
 from functools import cache

@@ -32,7 +32,8 @@ def place_in_product(factor: sp.Expr) -> tuple[int, Any]:
         place = 0 if is_coefficient else 5
     else:
         place = 1
-    return place, factor.sort_key()
+    is_a_share = base.is_Symbol and base.name == "pi"
+    return place, (not is_a_share, factor.sort_key())
 
 
 def _is_entry(term: sp.Expr) -> bool:
@@ -45,11 +46,19 @@ def terms_in_order(total: sp.Add) -> list[sp.Expr]:
     A 1 comes first in 1 + B, and last in an index such as H + 1.
     """
     terms = total.as_ordered_terms()
+    if len(terms) > 2 and _is_a_polynomial_in_one_symbol(total):
+        return terms[::-1] if terms[0].could_extract_minus_sign() else terms
     if len(terms) == 2 and terms[1] == 1 and not _is_an_index(terms[0]):
         terms.reverse()
     return sorted(
         terms, key=lambda t: (t.could_extract_minus_sign(), t.has(sp.Sum), t.has(Indicator), _is_greek(t))
     )
+
+
+def _is_a_polynomial_in_one_symbol(total: sp.Add) -> bool:
+    """Such a sum reads best in the order of its powers."""
+    powers = [term.as_coeff_Mul()[1].as_base_exp() for term in total.args if not term.is_Number]
+    return len({base for base, _ in powers}) == 1 and all(base.is_Symbol for base, _ in powers)
 
 
 def _is_an_index(term: sp.Expr) -> bool:
@@ -107,7 +116,9 @@ def upright(expression: Any) -> Any:
     chosen = max(differences, key=lambda factor: bool(_without_inverse(factor).as_coeff_Add()[0] < 0))
     turned = sp.Add(*(-term for term in _without_inverse(chosen).args), evaluate=False)
     turned = sp.Pow(turned, -1, evaluate=False) if chosen.is_Pow else turned
-    others = [turned if factor is chosen else factor for factor in factors]
+    # One minus turns one factor, even if the product holds that factor twice.
+    others = list(factors)
+    others[factors.index(chosen)] = turned
     return sp.Mul(*([] if coefficient == -1 else [-coefficient]), *others, evaluate=False)
 
 

@@ -61,10 +61,12 @@ class _Printer(LatexPrinter):
             loose = isinstance(factor, sp.Add | sp.Piecewise) or factor.could_extract_minus_sign()
             bracket = runs_on or (len(factors) > 1 and loose)
             written.append(rf"\left({self._print(factor)}\right)" if bracket else self._print(factor))
-        return r"\, ".join(written)
+        # Side by side, 2 and 3^x would read as 23^x.
+        joined = [rf"\cdot {tex}" if tex[0].isdigit() else rf"\, {tex}" for tex in written[1:]]
+        return (written[0] + "".join(joined)).replace(r"\cdot", r" \cdot")
 
     def _print_Pow(self, expr: sp.Pow) -> str:
-        if isinstance(expr.base, (*BINDERS, Indicator)) and expr.exp != -1:
+        if isinstance(expr.base, (*BINDERS, Indicator, sp.Piecewise)) and expr.exp != -1:
             return rf"\left({self._print(expr.base)}\right)^{{{self._print(expr.exp)}}}"
         return super()._print_Pow(expr)
 
@@ -88,9 +90,13 @@ class _Printer(LatexPrinter):
     def _print_Argmax(self, expr: sp.Basic) -> str:
         body, over = opened(expr)
         if body == over.variable:
-            return rf"\max\left\{{{self._among(expr, ' : ')}\right\}}"
-        among = self._among(expr, r",\ ")
-        return rf"\operatorname*{{arg\,max}}_{{{among}}} {self._operand(body)}"
+            tex = rf"\max\left\{{{self._among(expr, ' : ')}\right\}}"
+        else:
+            among = self._among(expr, r",\ ")
+            tex = rf"\operatorname*{{arg\,max}}_{{{among}}} {self._operand(body)}"
+        if conditions_of(expr):
+            return rf"\left({tex}, \text{{ or }} {self._print(over.low)} \text{{ if there is none}}\right)"
+        return tex
 
     def _print_Average(self, expr: sp.Basic) -> str:
         body, over = opened(expr)
@@ -158,6 +164,8 @@ def latex_ranges(ranges: list[Range]) -> str:
     spans = [_span(over) for over in ranges]
     written = ""
     for over, span, following in zip(ranges, spans, [*spans[1:], None], strict=True):
+        if not span and following and not following.startswith(" = "):
+            span = r" \in \mathbb{R}"  # or the next variable's range would seem to be this one's too
         ending = ", " if span == following else span + (r" \text{ and } " if following is not None else "")
         written += latex(over.variable) + ending
     return written

@@ -3,15 +3,19 @@
 from collections.abc import Iterable, Sequence
 
 import sympy as sp
+from sympy.logic.boolalg import BooleanFunction
 
+from ..core.reading import SIGNS
 from ..grounds import Group
-from ..notation.binders import BINDERS, free, opened
+from ..notation.binders import BINDERS, Every, free, opened
 from ..notation.names import everywhere, lists, names
+from ..notation.reading import read
 from ..notation.statements import Statement
+from .arrangement import ladders
 from .latex import in_ladders, latex, latex_ranges
 from .markup import capitalised, displayed, listed, paragraphs
 
-SIGNS = ["positive", "negative", "nonnegative", "nonpositive", "nonzero"]
+SIGN_WORDS = {sign: word for word, sign in SIGNS.items()}
 
 
 def lead(statement: Statement, groups: Sequence[Group] = ()) -> str:
@@ -23,8 +27,17 @@ def lead(statement: Statement, groups: Sequence[Group] = ()) -> str:
     if statement.ranges:
         clauses.append(f"for every ${latex_ranges(list(statement.ranges))}$,")
     if loose:
-        clauses.append(f"if {listed([f'${tex}$' for tex in in_ladders(loose)])}, then")
+        clauses.append(f"if {listed(_conditions(loose))}, then")
     return capitalised(" ".join(clauses))
+
+
+def _conditions(facts: Sequence[sp.Basic]) -> list[str]:
+    """Each of several conditions, in brackets if it has an "or" or an "if" of its own."""
+    written = []
+    for fact in ladders(facts):
+        is_compound = isinstance(fact, BooleanFunction | Every) and len(facts) > 1
+        written.append(rf"$\left({latex(fact)}\right)$" if is_compound else f"${latex(fact)}$")
+    return written
 
 
 def by_name(facts: Sequence[sp.Basic], groups: Sequence[Group]) -> tuple[list[str], list[sp.Basic]]:
@@ -81,7 +94,11 @@ def declared_in_passing(statement: Statement) -> str:
 
 def _kind(thing: sp.Basic) -> str:
     told = thing.assumptions0
-    words = [sign for sign in SIGNS if told.get(sign)][:1]
+    # The sign is the one that the core uses, which it may have deduced from another declaration.
+    sign = read(thing[1] if isinstance(thing, sp.IndexedBase) else thing).label.sign
+    if sign == "=":
+        return "zero"
+    words = [SIGN_WORDS[sign]] if sign else []
     words += [parity for parity in ("even", "odd") if told.get(parity)]
     kind = " ".join([*words, "integer" if told.get("integer") else "number"])
     return ("an " if kind[0] in "aeiou" else "a ") + kind

@@ -28,7 +28,7 @@ class Look(NamedTuple):
 def two_roles(symbol: sp.Symbol, first: str, second: str) -> ProofError:
     return ProofError(
         f"{symbol} plays two roles: it is {first} in one place and {second} in another. "
-        "Give each its own symbol."
+        "Give each its own symbol, or name the sum or the maximum with cr.define."
     )
 
 
@@ -102,6 +102,8 @@ def _looks_behind(name: Any) -> list[Look]:
 def _own_looks(part: sp.Basic) -> list[Look]:
     if isinstance(part, sp.Symbol | sp.NumberSymbol):
         return _written(getattr(part, "name", str(part)), latex(part), "", part)
+    if isinstance(part, sp.exp):
+        return _own_looks(sp.E)
     if isinstance(part, Fbar):
         return _written("Fbar", r"\bar{F}", "()", Fbar)
     if isinstance(part, Named):

@@ -122,6 +122,7 @@ class Argmax(Binder, sp.Expr):
     is_commutative = is_integer = True
 
     def __new__(cls, body: Any, over: Any, where: Any = sp.true) -> Any:
+        where = sp.true if where is True else where
         _require_condition("where", where)
         everywhere = super().__new__(cls, body, over)
         return everywhere if where is sp.true else sp.Basic.__new__(cls, *everywhere.args, where)

@@ -54,7 +54,10 @@ def as_typed(kind: Any, arguments: Sequence[Any]) -> Any:
         if not pieces:
             return sp.nan
         return pieces[0].expr if pieces[0].cond is sp.true else as_it_stands(kind, pieces)
-    return kind(*arguments)
+    built = kind(*arguments)
+    # SymPy would go on through 1/0 or an imaginary root, and might come out at a real number.
+    may_lack_a_value = kind is sp.Pow or issubclass(kind, sp.Function)
+    return sp.nan if may_lack_a_value and built.is_number and built.is_real is False else built
 
 
 def _settled(condition: Any) -> Any:

@@ -61,7 +61,12 @@ class Named(sp.Function):
 
     @classmethod
     def equation(cls) -> sp.Eq:
-        return sp.Eq(cls(*cls.variables), cls.expression, evaluate=False)
+        # An inner name that hides one of the arguments would look like a constant. It gives way to its
+        # meaning when that argument is replaced, so replace each, and then put it back.
+        stand_ins = {symbol: sp.Dummy(**symbol.assumptions0) for symbol in cls.variables[: cls.shown]}
+        in_sight = substitute(cls.expression, stand_ins)
+        formula = substitute(in_sight, {new: old for old, new in stand_ins.items()})
+        return sp.Eq(cls(*cls.variables), formula, evaluate=False)
 
     @classmethod
     def is_list(cls) -> bool:
@@ -75,7 +80,12 @@ class Named(sp.Function):
         """A list is no argument of a name, so `subs` would never reach it. Write the name out instead."""
         if getattr(old, "base", old) not in lists(self) or not isinstance(old, sp.Indexed | sp.IndexedBase):
             return None
-        return _with_another_list(self, old, new, in_a_range=False)
+        # In p[i] + p[j], the entry p[i] is just itself. Beside a sum, or where i is not, it is every entry.
+        indices = old.indices if isinstance(old, sp.Indexed) else ()
+        is_a_pattern = bool(indices) and all(index.is_Symbol for index in indices)
+        has_a_range = any(isinstance(part, BINDERS) for part in everywhere(self))
+        every_entry = is_a_pattern and (has_a_range or free(self).isdisjoint(indices))
+        return _with_another_list(self, old, new, in_a_range=every_entry)
 
     def _eval_evalf(self, precision: int) -> None:
         # SymPy would otherwise look for a function of the same name, and take "gamma" for the gamma function.

@@ -43,6 +43,7 @@ class NotProved(Exception):
 
     def __init__(self, question: Question, undecided: bool = False) -> None:
         self.question, self.undecided = question, undecided
+        self.failed_way: Term | None = None  # of an equivalence, the implication that was not proved
 
 
 class Scope(NamedTuple):
@@ -92,7 +93,8 @@ class Prover:
                 return theorems.restate(theorems.together(*parts), claim)
             case "iff":
                 ways = [Term("implies", *claim.parts), Term("implies", *reversed(claim.parts))]
-                return theorems.restate(self.derive(Term("and", *ways), scope, unusable), claim)
+                both = [self._derive_one_way(way, scope, unusable) for way in ways]
+                return theorems.restate(theorems.together(*both), claim)
             case "implies":
                 condition, consequence = claim.parts
                 usable = [part for part in conjuncts(condition) if not _states_one_of(part, unusable)]
@@ -114,6 +116,13 @@ class Prover:
             if not lemmas:
                 raise
         return self._by_arithmetic(claim, scope, lemmas)
+
+    def _derive_one_way(self, way: Term, scope: Scope, unusable: frozenset[Term]) -> Theorem:
+        try:
+            return self.derive(way, scope, unusable)
+        except NotProved as failure:
+            failure.failed_way = way
+            raise
 
     def _lemmas_that_cancel(self, goal: Goal, scope: Scope) -> list[Known]:
         aside = Prover(self._given, self._inherited, self._timeout, self._suppositions)

@@ -1,0 +1,234 @@
+"""The picture that proves the ceiling: a menu's hours as a block and some columns, under the line M."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch, Rectangle
+
+from ..market import AffineMarket, DiscreteMarket, Menu
+from .demand import ROUNDING, cap_of, demand_in
+from .labels import SIZE
+from .style import COLOURS, GREEN, INK, Picture, picture, styled
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
+
+NARROWEST_LABELLED = 0.042  # of all hours
+SHADE = 0.55
+HEADROOM = 1.3  # the top of the panel, as a multiple of M
+LEGEND = {"spot": "hours that a spot bid can win", "guaranteed": "hours that only guaranteed buyers get"}
+
+
+class Column(NamedTuple):
+    hours: float
+    price: float
+    height: float  # what one of these hours earns at most
+    service: str
+
+
+class Hours(NamedTuple):
+    """A menu's hours, cheapest first. The first column is the one at the floor, and may have no width."""
+
+    block_hours: float
+    block_area: float
+    columns: list[Column]
+    cap: float  # infinite if spot never costs as much as guaranteed service
+    M: float
+    revenue: float
+
+    @property
+    def area(self) -> float:
+        return self.block_area + sum(column.hours * column.height for column in self.columns)
+
+    @property
+    def ceiling(self) -> float:
+        return self.block_area + (1 - self.block_hours) * self.M
+
+
+def _capped_levels(menu: Menu, cap: float) -> dict[float, float]:
+    """The share of the hours at each capped price, cheapest first. One price is a single level."""
+    shares: dict[float, float] = {}
+    for price, share in sorted(zip(menu.prices or [menu.p_G], menu.shares or [1.0], strict=True)):
+        if share > 0:
+            capped = cap if price >= cap * (1 - ROUNDING) else price
+            shares[capped] = shares.get(capped, 0) + share
+    return shares
+
+
+def _floor_in_model_1(levels: dict[float, float], block_hours: float, block_area: float) -> float:
+    """The least w at which a customer would buy all the hours of the block, or more."""
+    prices, uptime, bill = list(levels), 0.0, 0.0
+    for price, next_price in zip(prices, [*prices[1:], math.inf], strict=True):
+        uptime += levels[price]
+        bill += levels[price] * price
+        further_hours, further_bill = uptime - block_hours, bill - block_area
+        if further_hours >= -ROUNDING and further_bill <= further_hours * price + ROUNDING * block_area:
+            return price
+        if further_hours > ROUNDING and further_bill / further_hours < next_price:
+            return further_bill / further_hours
+    raise ValueError("B is too large to draw: the flat service leaves no hours to sell")
+
+
+def hours_of(market: AffineMarket | DiscreteMarket, menu: Menu) -> Hours:
+    """The block, the columns and the line, as chapters 06 and 07 define them."""
+    outcome = market.outcome(menu)
+    demand, cap = demand_in(market, outcome), cap_of(menu)
+    levels = _capped_levels(menu, cap)
+    if isinstance(market, AffineMarket):
+        block_hours = market.B / (1 + market.B)
+        block_area = market.A * block_hours
+        floor = _floor_in_model_1(levels, block_hours, block_area)
+    else:
+        floor = demand.w_s
+        _, kappa_s = demand.lowest.who
+        block_hours, block_area = kappa_s / floor, 0.0
+
+    def column(hours: float, price: float) -> Column:
+        service = "guaranteed" if price >= cap * (1 - ROUNDING) else "spot"
+        return Column(hours, price, float(price * demand.weight(price)), service)
+
+    dearer = [column(share, price) for price, share in levels.items() if price > floor * (1 + ROUNDING)]
+    at_floor = column(max(1 - block_hours - sum(each.hours for each in dearer), 0), floor)
+    M = float(demand.peak * demand.weight(demand.peak))
+    return Hours(block_hours, block_area, [at_floor, *dearer], cap, M, outcome.revenue)
+
+
+def _draw_block_and_line(ax: Axes, drawn: Hours) -> None:
+    """The parts that no price moves in Model 1."""
+    if drawn.block_area:
+        height = drawn.block_area / drawn.block_hours
+        ax.add_patch(Rectangle((0, 0), drawn.block_hours, height, fc=(GREEN, 0.3), ec=INK, lw=0.6))
+        words = f"the block: area $aB$ = {drawn.block_area:.3g}"
+    else:
+        height = drawn.M
+        ax.add_patch(Rectangle((0, 0), drawn.block_hours, height, fc="none", ec="#DDDDDD", hatch="//", lw=0))
+        words = "the block: these hours\nearn nothing"
+    if drawn.block_hours > 0.3:
+        middle = (drawn.block_hours / 2, max(height / 2, 0.06 * drawn.M))
+        ax.text(*middle, words, ha="center", va="center", size=SIZE + 1)
+
+    ax.axhline(drawn.M, color=INK, linestyle="--", linewidth=1.4, animated=True, zorder=3)
+    ax.set(xlim=(0, 1), ylim=(0, HEADROOM * drawn.M or 1), xlabel="hours, cheapest first")
+    ax.set_ylabel("what an hour earns")
+    ax.set_yticks([0, drawn.M], ["0", f"$M$ = {drawn.M:.4g}"])
+    name = "φ" if drawn.block_area else "$φ_s$"
+    ticks = {0.0: "0", 1.0: "1"} | {drawn.block_hours: f"{name} = {drawn.block_hours:.3g}"}
+    clear = [at for at in ticks if at == drawn.block_hours or abs(at - drawn.block_hours) > 0.07]
+    ax.set_xticks(clear, [ticks[at] for at in clear])
+    if drawn.block_hours > 0.2:
+        ax.text(
+            drawn.block_hours - 0.01, 1.03 * drawn.M, "price of an hour:", ha="right", va="bottom", size=SIZE
+        )
+
+
+def _panel(ax: Axes, first: Hours, most_columns: int) -> Callable[[Hours], None]:
+    """Draw the picture, and return a function that moves its columns to those of another menu."""
+    _draw_block_and_line(ax, first)
+    look: dict[str, Any] = {"ha": "center", "va": "bottom", "size": SIZE, "animated": True}
+    bars = [Rectangle((0, 0), 0, 0, ec=INK, lw=0.6, animated=True) for _ in range(most_columns)]
+    labels = [ax.text(0, 1.03 * first.M, "", in_layout=False, **look) for _ in bars]
+    for bar in bars:
+        ax.add_patch(bar)
+
+    def show(drawn: Hours) -> None:
+        for artist in (*bars, *labels):
+            artist.set_visible(False)
+        left = drawn.block_hours
+        for column, bar, label in zip(drawn.columns, bars, labels, strict=False):
+            bar.set_bounds(left, 0, column.hours, column.height)
+            bar.set(facecolor=(COLOURS[column.service], SHADE), visible=column.hours > ROUNDING)
+            label.set(x=left + column.hours / 2, text=_label(column, drawn))
+            label.set_visible(column.hours >= NARROWEST_LABELLED)
+            left += column.hours
+
+    show(first)
+    handles = [Patch(color=COLOURS[service], alpha=SHADE, label=words) for service, words in LEGEND.items()]
+    ax.figure.legend(handles=handles, loc="outside lower center", ncols=2, borderaxespad=0.1)
+    return show
+
+
+def _label(column: Column, drawn: Hours) -> str:
+    if column is drawn.columns[0]:
+        return f"floor\n{column.price:.3g}"
+    if column.service == "guaranteed":
+        return f"cap\n{column.price:.3g}"
+    return f"{column.price:.3g}"
+
+
+@styled
+def hours(market: AffineMarket | DiscreteMarket, menu: Menu) -> Picture:
+    """A menu's hours as a block and some columns, under the line M that no hour's earnings can pass.
+
+    The hours lie along the bottom, cheapest first. In an `AffineMarket` the block is the flat service, of
+    area aB. In a `DiscreteMarket` it makes up for the lowest buyer's outages, and earns nothing. Each later
+    hour stands in a column of height x·Λ(x), where x is its price and Λ(x) counts the customers with w ≥ x.
+    The area is at least the revenue. A column with under 4% of the hours is too narrow for a label.
+
+    Parameters
+    ----------
+    market
+        A market of either kind.
+    menu
+        A menu with at least one buyer.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which a notebook shows with alternative text.
+    """
+    if not isinstance(market, AffineMarket | DiscreteMarket):
+        raise ValueError(f"market must be an AffineMarket or a DiscreteMarket, not {type(market).__name__}")
+    drawn = hours_of(market, menu)
+    title = f"Revenue {drawn.revenue:.3g} ≤ area {drawn.area:.3g} ≤ ceiling {drawn.ceiling:.3g}"
+    figure, ax = picture(f"A menu's hours as a block and columns under the line M. {title}.", height=3.9)
+    _panel(ax, drawn, len(drawn.columns))
+    ax.set_title(title)
+    return figure
+
+
+def hours_explorer() -> "Explorer":
+    """Can any prices lift a column above the line M?
+
+    Returns
+    -------
+    Explorer
+        Its controls are `p_G`, the three lower spot prices `p_2`, `p_3` and `p_4`, and `share`, the share of
+        the hours at `p_4`. The other hours are divided as in the menu of chapter 06.
+    """
+    from scipy import stats
+
+    from .explorer import Explorer, slider
+
+    market = AffineMarket(A=0.5, B=3, types=stats.uniform(0, 1))
+    controls = {
+        "p_G": slider("guaranteed price", 0.916, 0.5, 1.3, 0.002),
+        "p_4": slider("price of level 4", 0.52, 0.3, 0.8, 0.01),
+        "p_3": slider("price of level 3", 1.5, 0.8, 4.5, 0.05),
+        "p_2": slider("price of level 2", 2.5, 0.8, 4.5, 0.05),
+        "share": slider("hours at level 4", 0.8, 0.5, 0.95, 0.01),
+    }
+    controls["p_G"].readout_format = ".3f"
+
+    def hours_at(p_G: float, p_2: float, p_3: float, p_4: float, share: float) -> Hours:
+        other_shares = [(1 - share) * part for part in (0.35, 0.3, 0.35)]
+        return hours_of(market, Menu(p_G, [5, p_2, p_3, p_4], [*other_shares, share]))
+
+    def scene() -> tuple[Picture, Callable[..., str]]:
+        figure, ax = picture("A menu's hours as a block and columns under the line M.", height=3.9)
+        ax.set_title("No column passes the line")
+        show = _panel(ax, hours_at(**{name: control.value for name, control in controls.items()}), 4)
+
+        def update(**prices: float) -> str:
+            drawn = hours_at(**prices)
+            show(drawn)
+            cap = f"the cap is {drawn.cap:.2f}" if drawn.cap < math.inf else "no one wants guaranteed service"
+            return (
+                f"The floor is {drawn.columns[0].price:.2f}, and {cap}. The menu earns {drawn.revenue:.3f}, "
+                f"the area is {drawn.area:.3f}, and the ceiling is {drawn.ceiling:.3f}."
+            )
+
+        return figure, update
+
+    return Explorer(scene, controls)

@@ -1,0 +1,81 @@
+"""Write the map of the proofs: its picture, and its text in chapter 00 and in the paper map."""
+
+import re
+from pathlib import Path
+from urllib.parse import quote
+
+import nbformat
+from map_picture import picture
+from proof_graph import CHOICE, NOTEBOOKS, Result, behind, results_behind_the_propositions
+
+DOCS = NOTEBOOKS.parent / "docs"
+START, END = "<!-- The map is written by scripts/store_map.py. -->", "<!-- End of the map. -->"
+ALT = "A map of the results, from what a customer chooses at the top to the seven propositions below."
+
+
+def _link(result: Result, folder: str) -> str:
+    """JupyterLab names a section by its heading, with hyphens for spaces."""
+    return f"[{result.title}]({folder}{result.notebook}#{quote(result.section.replace(' ', '-'), safe=':,')})"
+
+
+def _route(title: str, results: dict[str, Result], folder: str) -> str:
+    """All that a reader needs before one proposition, in the order of the course."""
+    needed = behind(title, results) - {CHOICE}
+    links = [
+        f"{result.chapter} {_link(result, folder)}" for result in results.values() if result.title in needed
+    ]
+    return f"| {_link(results[title], folder)} | {' · '.join(links)} |"
+
+
+def _citations(results: dict[str, Result], folder: str) -> list[str]:
+    citing: dict[str, list[str]] = {}
+    for result in results.values():
+        for source in sorted(result.cites):
+            citing.setdefault(source, []).append(_link(result, folder))
+    return [f"| {source} | {' · '.join(links)} |" for source, links in citing.items()]
+
+
+def text(results: dict[str, Result], notebooks: str, docs: str) -> str:
+    """The map as Markdown, for a page from which the two folders have these paths."""
+    propositions = sorted(title for title, result in results.items() if result.is_proposition)
+    return "\n".join(
+        [
+            f"![{ALT}]({docs}proof-map.svg)",
+            "",
+            "Each result rests on those above it to which a line leads. A dashed border marks a proof "
+            "that cites a general theorem. "
+            f"Every route starts from {_link(results[CHOICE], notebooks)}, in chapter 02.",
+            "",
+            "| To reach | The shortest route, with each result's chapter |",
+            "|:--|:--|",
+            *(_route(title, results, notebooks) for title in propositions),
+            "",
+            "| Cited theorem | Cited in |",
+            "|:--|:--|",
+            *_citations(results, notebooks),
+        ]
+    )
+
+
+def _with_map(page: str, map_text: str) -> str:
+    return re.sub(f"{START}.*{END}", lambda _: f"{START}\n\n{map_text}\n\n{END}", page, flags=re.S)
+
+
+def files() -> dict[Path, str]:
+    """What each file that holds the map should contain."""
+    results = results_behind_the_propositions()
+    paper_map, [start_here] = DOCS / "paper-map.md", NOTEBOOKS.glob("00_*.ipynb")
+    chapter = nbformat.read(start_here, as_version=4)
+    for cell in chapter.cells:
+        cell.source = _with_map(cell.source, text(results, "", "../docs/"))
+    return {
+        DOCS / "proof-map.svg": picture(results),
+        paper_map: _with_map(paper_map.read_text(encoding="utf-8"), text(results, "../notebooks/", "")),
+        start_here: nbformat.writes(chapter) + "\n",
+    }
+
+
+if __name__ == "__main__":
+    for path, contents in files().items():
+        path.write_text(contents, encoding="utf-8")
+    print("Stored the map of the proofs")
