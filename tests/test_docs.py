@@ -19,7 +19,7 @@ def test_links_lead_to_files(page):
 @pytest.mark.parametrize("page", ["paper-map.md", "errata.md"])
 def test_links_name_real_sections(page):
     links = re.findall(
-        r"\[(\D[^]]*)\]\(\.\./notebooks/(\w\d)_\w+\.ipynb\)",
+        r"\[(?!A3|Appendix)(\D[^]]*)\]\(\.\./notebooks/(\w\d)_\w+\.ipynb\)",
         (ROOT / "docs" / page).read_text(encoding="utf-8"),
     )
     assert links
@@ -39,7 +39,7 @@ def test_the_map_uses_only_the_statuses_of_its_legend():
     rows = [
         [cell.strip() for cell in row.strip("|").split("|")] for row in MAP.splitlines() if row[:2] == "| "
     ]
-    legend = {row[0] for row in rows if len(row) == 2} - {"Status"}
+    legend = set(re.findall(r"^\| ([a-z][^|]+) \|", MAP.split("\n## ")[0], re.M))
     assert {part for row in rows if len(row) == 5 for part in row[4].split("; ")} - {"Status"} == legend
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 NARROWEST_LABELLED = 0.042  # of all hours
 SHADE = 0.55
 HEADROOM = 1.3  # the top of the panel, as a multiple of M
-LEGEND = {"spot": "hours that a spot bid can win", "guaranteed": "hours that only guaranteed buyers get"}
+LEGEND = {"spot": "hours that spot buyers get too", "guaranteed": "hours that only guaranteed buyers get"}
 
 
 class Column(NamedTuple):
@@ -102,8 +102,8 @@ def _draw_block_and_line(ax: Axes, drawn: Hours) -> None:
         ax.add_patch(Rectangle((0, 0), drawn.block_hours, height, fc=(GREEN, 0.3), ec=INK, lw=0.6))
         words = f"the block: area $aB$ = {drawn.block_area:.3g}"
     else:
-        height = drawn.M
-        ax.add_patch(Rectangle((0, 0), drawn.block_hours, height, fc="none", ec="#DDDDDD", hatch="//", lw=0))
+        height = 0.25 * drawn.M  # only to place the words
+        ax.plot([0, drawn.block_hours], [0, 0], color=GREEN, lw=5, solid_capstyle="butt", clip_on=False)
         words = "the block: these hours\nearn nothing"
     if drawn.block_hours > 0.3:
         middle = (drawn.block_hours / 2, max(height / 2, 0.06 * drawn.M))
