@@ -43,7 +43,7 @@ def capacity_explorer() -> Explorer:
         Its controls are `capacity` and `load`.
     """
     controls = {
-        "capacity": stepper("servers C", 50, [(f"{servers:,}", servers) for servers in CAPACITIES]),
+        "capacity": stepper("servers S", 50, [(f"{servers:,}", servers) for servers in CAPACITIES]),
         "load": slider("guaranteed load", 0.6, 0.1, 0.95, 0.05),
     }
     return Explorer(_scene, controls)
