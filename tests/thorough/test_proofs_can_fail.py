@@ -78,7 +78,7 @@ def test_a_changed_proof_fails(result, chapter, old, new):
     [
         ("05", "R < 4 * R_G(eta_G) / 3", "R < 5 * R_G(eta_G) / 4"),
         ("05", "4 * R_G(one_cutoff) / 3", "5 * R_G(one_cutoff) / 4"),
-        ("06", "cr.prove(payment <= a * B, ", "cr.prove(payment <= a * B / 2, "),
+        ("06", "low_types = cr.prove(payment <= a * B,", "low_types = cr.prove(payment <= a * B / 2,"),
     ],
 )
 def test_a_false_claim_about_a_whole_market_is_called_false(chapter, old, new):

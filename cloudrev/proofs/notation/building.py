@@ -28,7 +28,8 @@ def as_it_stands(kind: Any, arguments: Sequence[Any]) -> Any:
         return arguments[0]
     if kind in (sp.And, sp.Or, sp.Equivalent, sp.Xor, sp.Max, sp.Min):
         # These keep their arguments as a set, in SymPy's own order, or equal ones would not compare equal.
-        term = sp.Basic.__new__(kind, *ordered(set(arguments)))
+        stored = [frozenset(arguments)] if kind is sp.Equivalent else ordered(set(arguments))
+        term = sp.Basic.__new__(kind, *stored)
         term._argset = frozenset(arguments)
         return term
     if kind in (Indicator, ExprCondPair, sp.Piecewise, sp.Not, sp.Implies, sp.ITE, sp.Tuple):

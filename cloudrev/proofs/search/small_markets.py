@@ -15,7 +15,7 @@ from ..core import laws
 from ..core.certificates import Goal
 from ..core.normal import FOLDED, key
 from ..core.substitution import substitute
-from ..core.terms import FALSE, ONE, ZERO, Declared, Term, all_of, conjuncts, minus, number
+from ..core.terms import COMPARISONS, FALSE, ONE, ZERO, Declared, Term, all_of, conjuncts, minus, number
 from .decisions import ask_until_spent
 from .facts import first_facts
 from .matching import kinds_behind, quantifiers, visible
@@ -62,6 +62,8 @@ def _search(ground: list[Term], general: list[Term], hints: list[Term], budget: 
         _instance(fact, [number(value)]) for fact in one_variable for value in (0, Fraction(1, 2), 1)
     ]
     point: Numbers = dict.fromkeys(coefficients, Fraction(0))
+    compared = [side for fact in ground if fact.kind in COMPARISONS for side in fact.parts if side.free]
+    telling = unknowns + [side for side in compared if "average" not in kinds_behind(side)]
     rng, misses = random.Random(0), 0
     for _ in range(MOST_PROPOSALS):
         known = first_facts(Goal(FALSE, tuple(map(_with_averages_unknown, (*ground, *hints, *instances)))))
@@ -69,7 +71,9 @@ def _search(ground: list[Term], general: list[Term], hints: list[Term], budget: 
         if values is None or not all(isinstance(value, Fraction) for value in values.values()):
             return None
         point = {unknown: value for unknown, value in values.items() if isinstance(value, Fraction)}
-        failures = [instance for fact in general for instance in _failing_instances(fact, point, budget)]
+        failures = [
+            instance for fact in general for instance in _failing_instances(fact, point, telling, budget)
+        ]
         instances += failures
         if failures:
             continue
@@ -159,11 +163,15 @@ def _instance(fact: Term, values: Sequence[Term]) -> Term:
     return Term("implies", all_of(*conditions), conclusion)
 
 
-def _failing_instances(fact: Term, point: Numbers, budget: Budget) -> list[Term]:
-    """Instances of a fact that are false at a point. There are none only if the fact holds there."""
+def _failing_instances(fact: Term, point: Numbers, telling: list[Term], budget: Budget) -> list[Term]:
+    """Instances of a fact that are false at a point. There are none only if the fact holds there.
+
+    The `telling` terms are the unknowns, and what the other facts compare them with.
+    """
     variables = [Term("variable", label=Declared(f"#{k}")) for k in range(len(quantifiers(fact)))]
     anywhere = _at(_instance(fact, variables), point)
-    script = translate(list(first_facts(Goal(anywhere, ())).sources), None)
+    denial = list(first_facts(Goal(anywhere, ())).sources)
+    script = translate(denial, None)
     script = script._replace(atoms=tuple(dict.fromkeys([*script.atoms, *variables])))
     answer = ask_until_spent(budget, script, variables)
     if answer.satisfiable is False:
@@ -171,11 +179,15 @@ def _failing_instances(fact: Term, point: Numbers, budget: Budget) -> list[Term]
     if not answer.satisfiable or not all(isinstance(value, Fraction) for value in answer.values.values()):
         raise _Unsuitable
     if len(variables) == 1:
-        # An instance at one of the unknowns rules out many proposals at once, and so does one at a peak.
-        for candidates in (list(point), _peaks(anywhere)):
+        # An instance at such a term rules out many proposals at once, and so does one at a peak.
+        for candidates in (telling, _peaks(anywhere)):
             instances = [_instance(fact, [value]) for value in candidates]
             if failing := [each for each in instances if _fails_at(each, point)]:
                 return failing
+        # Z3's own value may only halve the distance to a boundary, for ever. A simple one often lands on it.
+        simple = simple_values(budget, denial, variables)
+        if simple and isinstance(value := simple[variables[0]], Fraction):
+            return [_instance(fact, [number(value)])]
     return [_instance(fact, [number(answer.values[name_of(variable)]) for variable in variables])]
 
 
