@@ -15,7 +15,9 @@ ALT = "A map of the results, from what a customer chooses at the top to the seve
 
 def _link(result: Result, folder: str) -> str:
     """JupyterLab names a section by its heading, with hyphens for spaces."""
-    return f"[{result.title}]({folder}{result.notebook}#{quote(result.section.replace(' ', '-'), safe=':,')})"
+    return (
+        f"[{result.title}]({folder}{result.notebook}#{quote(result.section.replace(' ', '-'), safe=':,?')})"
+    )
 
 
 def _route(title: str, results: dict[str, Result], folder: str) -> str:
@@ -46,7 +48,7 @@ def text(results: dict[str, Result], notebooks: str, docs: str) -> str:
             "that cites a general theorem. "
             f"Every route starts from {_link(results[CHOICE], notebooks)}, in chapter 02.",
             "",
-            "| To reach | The shortest route, with each result's chapter |",
+            "| The&nbsp;proposition | The shortest route, with each result's chapter |",
             "|:--|:--|",
             *(_route(title, results, notebooks) for title in propositions),
             "",
