@@ -28,6 +28,8 @@ def seconds_for_proof_cells(notebook: Path) -> float:
     imports, *sources = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
     names: dict = {}
     exec(imports, names)
+    # The release imports the checker in that cell, and this code on first use. Neither is to be timed.
+    exec("import z3\nfrom cloudrev import prove", names)
     start = time.perf_counter()
     for source in sources:
         if NOT_A_PROOF.search(source):

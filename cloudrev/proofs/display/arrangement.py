@@ -75,9 +75,11 @@ def in_the_order_of(model: sp.Expr, terms: list[sp.Expr]) -> list[sp.Expr]:
     if not earlier:
         return terms
 
-    def place(term: sp.Expr) -> int:
+    def place(term: sp.Expr) -> tuple[int, float]:
+        """Of two terms that resemble the same one, the closer comes first."""
         likeness = [_likeness(term, other) for other in earlier]
-        return likeness.index(max(likeness)) if max(likeness) else len(earlier)
+        closest = max(likeness)
+        return likeness.index(closest) if closest else len(earlier), -closest
 
     arranged = sorted(terms, key=place)
     starts_with_a_minus = arranged[0].could_extract_minus_sign() and not terms[0].could_extract_minus_sign()
