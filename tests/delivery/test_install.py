@@ -47,7 +47,8 @@ def check_installed_kit(shell, page, repository, requirement):
 def test_the_wheel_holds_the_package_the_chapters_and_the_pages_alone_and_works(
     shell, page, repository, wheel
 ):
-    tracked = shell.run("git", "ls-files", "cloudrev", "notebooks", "docs/*.md", cwd=repository).split()
+    shipped = ["cloudrev", "notebooks", "docs/*.md", "docs/*.svg"]
+    tracked = shell.run("git", "ls-files", *shipped, cwd=repository).split()
     expected = {f"cloudrev/{name.removeprefix('cloudrev/')}" for name in tracked}
     with zipfile.ZipFile(wheel) as archive:
         assert {name for name in archive.namelist() if name.startswith("cloudrev/")} == expected
