@@ -7,7 +7,7 @@ PROOF_CHAPTERS := $(wildcard notebooks/0[02-8]_*.ipynb notebooks/A[13]_*.ipynb)
 MANAGE := $(BIN)/python assignments/manage.py
 REPORT := $(if $(ROSTER),--roster "$(ROSTER)") $(if $(filter yes 1 true,$(SHOW_TESTS)),--show-tests)
 
-.PHONY: lab notebooks reference book problem assignments grade formgrader marks lint test test-thorough test-slow test-browser test-delivery chromium new-venv
+.PHONY: lab notebooks reference book slides problem assignments grade formgrader marks lint test test-thorough test-slow test-browser test-delivery chromium new-venv
 
 lab: .venv/.has-test
 	$(BIN)/jupyter-lab $(AS_ROOT) --notebook-dir . notebooks/00_start_here.ipynb
@@ -22,8 +22,13 @@ reference: .venv/.has-test
 
 book: .venv/.has-book
 	rm -rf build/book build/doctrees
-	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir book --doctree-dir build/doctrees . build/book
+	CLOUDREV_REPOSITORY="$(REPOSITORY)" $(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir book --doctree-dir build/doctrees . build/book
 	@echo "The book is in build/book. Open index.html there."
+
+slides: .venv/.has-book
+	rm -rf build/slides build/slide-doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning --builder revealjs --doctree-dir build/slide-doctrees slides build/slides
+	@echo "The lecture is build/slides/lecture.html. Open it, and press S for the speaker's notes."
 
 problem: .venv/.has-grading
 	$(if $(SET),,$(error Name the set: make problem SET=6_mine KIND=code))

@@ -18,6 +18,7 @@ from browser.jupyterlab_driver import jupyterlab, run_all, settle  # noqa: E402
 LIMIT = 5
 KEYS = ["ArrowRight"] * 7 + ["ArrowLeft"] * 7 + ["ArrowRight"] * 7
 EXPLORERS = [
+    "shop_and_lab_explorer()",
     "capacity_explorer()",
     "bid_explorer()",
     "menu_explorer()",
@@ -34,8 +35,11 @@ from IPython.display import Image, display
 from cloudrev.views.style import styled
 
 twin = views.{explorer}
-for control in twin._controls.values():
-    control.unobserve(twin._moved, "value")
+controls = {{}}
+for name, control in twin._controls.items():
+    kind = ipywidgets.Dropdown if control.kind == "menu" else ipywidgets.SelectionSlider
+    options = [(readout, position) for position, readout in control.readouts.items()]
+    controls[name] = kind(options=options, value=control.opening)
 
 @styled
 def draw(**values):
@@ -46,7 +50,7 @@ def draw(**values):
     display(Image(png.getvalue()))
     print(sentence)
 
-ipywidgets.VBox([*twin._controls.values(), ipywidgets.interactive_output(draw, twin._controls)])
+ipywidgets.VBox([*controls.values(), ipywidgets.interactive_output(draw, controls)])
 """
 
 # Timed inside the page: from the key going down to the first screen refresh after a new image has loaded.
@@ -62,7 +66,7 @@ START_CLOCK = """box => {
 
 def milliseconds(page: Any, box: Any, key: str) -> float:
     box.scroll_into_view_if_needed()
-    slider = box.locator(".noUi-handle").first
+    slider = box.get_by_role("slider").first
     slider.focus()
     settle(page)
     box.evaluate(START_CLOCK)
@@ -72,7 +76,7 @@ def milliseconds(page: Any, box: Any, key: str) -> float:
 
 def main() -> int:
     ratios = []
-    print(f"{'explorer':20}{'interactive_output':>20}{'cloudrev':>12}{'ratio':>8}")
+    print(f"{'explorer':24}{'interactive_output':>20}{'cloudrev':>12}{'ratio':>8}")
     with tempfile.TemporaryDirectory() as folder, jupyterlab(folder) as lab:
         for explorer in EXPLORERS:
             name = explorer.split("(")[0]
@@ -84,11 +88,11 @@ def main() -> int:
             nbformat.write(notebook, Path(folder, f"{name}.ipynb"))
             with lab.notebook(f"{name}.ipynb") as page:
                 run_all(page)
-                boxes = [page.locator(".widget-vbox").nth(i) for i in (0, 1)]
+                boxes = [page.locator(".explorer"), page.locator(".widget-vbox")]
                 times = [[milliseconds(page, box, key) for box in boxes] for key in KEYS]
             ours, baseline = map(statistics.median, zip(*times, strict=True))
             ratios.append(baseline / ours)
-            print(f"{name:20}{baseline:17.0f} ms{ours:9.0f} ms{ratios[-1]:8.1f}")
+            print(f"{name:24}{baseline:17.0f} ms{ours:9.0f} ms{ratios[-1]:8.1f}")
     return int(min(ratios) < LIMIT)
 
 

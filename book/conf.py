@@ -5,18 +5,20 @@ from pathlib import Path
 from typing import Any
 
 sys.path.append(str(Path(__file__).parent))
+from show import STATIC_FILES  # noqa: E402
 
 project = html_title = "Revenue in the cloud"
 root_doc = "docs/index"
 include_patterns = ["docs/*.md", "notebooks/*.ipynb"]
 exclude_patterns = [".*", "**/.*", "build"]
 # The mathematics is typeset by MathJax, as in JupyterLab, from a copy inside the book.
-extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "explorers", "chapters"]
+extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "sphinx_copybutton"]
+extensions += ["show", "explorers", "chapters", "binder_links", "trimming"]  # our own, in this folder
 
 nb_execution_mode = "off"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the checker's work", "Hide the checker's work"
 nb_render_markdown_format = "myst"
-myst_enable_extensions = ["dollarmath"]
+myst_enable_extensions = ["attrs_block", "attrs_inline", "dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 # A misspelt command should be an error that the tests can find, not a word in red.
@@ -24,16 +26,15 @@ mathjax3_config = {"tex": {"packages": {"[-]": ["noundefined"]}}}
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {"use_download_button": False, "footer_content_items": [], "navbar_persistent": []}
+# A button copies code, but not results, nor the prompts of the reference's examples.
+copybutton_selector = "div:not(.output) > div.highlight > pre"
+copybutton_exclude = ".linenos, .gp, .go"
 html_copy_source = False
 html_use_index = False
-html_static_path = ["theme/book.css", "theme/book.js"]
-html_css_files = ["book.css"]
+html_static_path = ["theme/book.css", "theme/book.js", *STATIC_FILES]
+html_css_files = ["explorer.css", "book.css"]
 html_js_files = ["book.js"]
 html_extra_path = ["theme/index.html"]
-UNUSED = [
-    *("mathjax/*mml*.js", "mathjax/tex-*-*.js", "mathjax/tex-svg.js", "mathjax/node-main.js"),
-    *("mathjax/input/*.js", "mathjax/sre/mathmaps/*", "locales/*/*/*", "**/*.map"),
-]
 
 
 def describe_figures(app: Any, doctree: Any) -> None:
@@ -46,15 +47,5 @@ def describe_figures(app: Any, doctree: Any) -> None:
             forms["image/png"][0]["alt"] = forms["text/plain"].astext().removeprefix("Figure: ")
 
 
-def drop_unused_files(app: Any, error: Exception | None) -> None:
-    """MathJax and the theme come with every variant of themselves, of which a page can load only one."""
-    static = Path(app.outdir, "_static")
-    for pattern in UNUSED:
-        for path in static.glob(pattern):
-            if path.stem not in ("base", "en"):  # a screen reader's English
-                path.unlink()
-
-
 def setup(app: Any) -> None:
-    app.connect("build-finished", drop_unused_files, priority=900)
     app.connect("doctree-read", describe_figures)

@@ -3,7 +3,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
-from chapter_runner import cells
+from chapter_runner import CHAPTERS, cells
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -16,23 +16,44 @@ def test_links_lead_to_files(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+def text_of(path):
+    if path.suffix == ".ipynb":
+        return "\n".join(cells(path.name[:2], "markdown"))
+    return path.read_text(encoding="utf-8")
+
+
+def headings(path):
+    return [heading.replace("`", "") for heading in re.findall(r"^#{2,} (.+)", text_of(path), re.M)]
+
+
+def links_in(path):
+    """The words, the file and the section of each link to a page or a chapter."""
+    found = re.findall(r"\[([^]]*)\]\((?!https?:)([^)#]*\.md|[^)#]*\.ipynb|)(?:#([^)]*))?\)", text_of(path))
+    return [(words, path.parent / name if name else path, unquote(section)) for words, name, section in found]
+
+
+@pytest.mark.parametrize("page", [*PAGES[1:], *CHAPTERS.values()], ids=lambda page: page.name)
+def test_a_link_to_a_section_names_it_as_jupyterlab_does(page):
+    """JupyterLab needs the heading's own capitals and punctuation. The book adapts such a link."""
+    for words, target, section in links_in(page):
+        if section:
+            assert section in [heading.replace(" ", "-") for heading in headings(target)]
+        else:
+            assert words not in headings(target), "this link would land at the top"
+
+
 @pytest.mark.parametrize("page", ["paper-map.md", "errata.md"])
-def test_links_name_real_sections(page):
-    links = re.findall(
-        r"\[(?!A3|Appendix)(\D[^]]*)\]\(\.\./notebooks/(\w\d)_\w+\.ipynb\)",
-        (ROOT / "docs" / page).read_text(encoding="utf-8"),
-    )
-    assert links
-    for section, chapter in links:
-        assert f"## {section}" in "\n".join(cells(chapter, "markdown")).splitlines()
+def test_the_guides_to_the_paper_link_to_sections(page):
+    for words, target, section in links_in(ROOT / "docs" / page):
+        names_a_whole_chapter = re.match(r"\d|A3|Appendix", words)
+        assert section or target.suffix == ".md" or names_a_whole_chapter, words
 
 
-def test_each_link_of_the_map_of_the_proofs_leads_to_a_section():
-    links = re.findall(r"notebooks/(\w\d)_\w+\.ipynb#([^)]+)\)", MAP)
-    assert len(links) > 7
-    for chapter, section in links:
-        headings = re.findall(r"^## (.+)", "\n".join(cells(chapter, "markdown")), re.M)
-        assert unquote(section) in [heading.replace(" ", "-") for heading in headings]
+def test_the_readmes_snippet_runs_as_it_stands_and_prints_what_it_says(capsys):
+    [snippet] = re.findall(r"```python\n(.*?)```", text_of(ROOT / "README.md"), re.S)
+    exec(snippet, {})
+    printed = capsys.readouterr().out.split()
+    assert printed == re.findall(r"# ([\d.]+)", snippet) == ["10.0", "7.0", "12.8"]
 
 
 def test_the_map_uses_only_the_statuses_of_its_legend():

@@ -1,51 +1,5 @@
 "use strict";
 
-// An explorer shows frames that were drawn when the book was built. Each is fetched when first shown.
-function bringToLife(explorer) {
-  const film = JSON.parse(explorer.dataset.film);
-  const [slider, readout, image, sentence, play, reset] = [
-    "input", "output", "img", "[role=status]", "[name=play]", "[name=reset]",
-  ].map((selector) => explorer.querySelector(selector));
-  const folder = image.getAttribute("src").replace(/[^/]*$/, "");
-  let run = null;
-
-  function show(place) {
-    slider.value = place;
-    slider.setAttribute("aria-valuetext", film.readouts[place]);
-    readout.textContent = film.readouts[place];
-    sentence.textContent = film.sentences[place];
-    image.src = `${folder}${place}.webp`;
-  }
-
-  function setRun(value) {
-    run = value;
-    play.textContent = run ? "Pause" : "Play";
-    // A screen reader should read the sentence at which Play stops, not each one on the way.
-    sentence.setAttribute("aria-busy", Boolean(run));
-  }
-
-  async function playOn() {
-    const mine = {};
-    setRun(mine);
-    let place = slider.value === slider.max ? -1 : slider.valueAsNumber;
-    while (run === mine) {
-      show(++place);
-      if (place === film.pause || slider.value === slider.max) return setRun(null);
-      await Promise.allSettled([image.decode(), new Promise((done) => setTimeout(done, film.interval))]);
-    }
-  }
-
-  function moveTo(place) {
-    setRun(null);
-    show(place);
-  }
-
-  slider.addEventListener("input", () => moveTo(slider.valueAsNumber));
-  reset.addEventListener("click", () => moveTo(Number(slider.defaultValue)));
-  play.addEventListener("click", () => (run ? setRun(null) : playOn()));
-  show(slider.valueAsNumber);
-}
-
 // One switch opens or closes all of the checker's work. It is remembered from page to page where the browser allows.
 function addCheckerSwitch() {
   const folds = [...document.querySelectorAll(".tag_hide-input details.hide")];
@@ -81,7 +35,13 @@ function markWide(article) {
   }
 }
 
-window.addEventListener("DOMContentLoaded", () => document.querySelectorAll(".explorer").forEach(bringToLife));
+// Paper cannot scroll. Each formula records its width in ems, from which book.css finds a size that fits.
+function measureFormulas(article) {
+  const formulas = [...article.querySelectorAll("mjx-math")];
+  const widths = formulas.map((each) => each.getBoundingClientRect().width / parseFloat(getComputedStyle(each).fontSize));
+  formulas.forEach((each, index) => each.style.setProperty("--ems", Math.max(widths[index], 1)));
+}
+
 window.addEventListener("DOMContentLoaded", addCheckerSwitch);
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
@@ -90,7 +50,10 @@ window.addEventListener("load", async () => {
   let waiting;
   function markAll() {
     cancelAnimationFrame(waiting);
-    waiting = requestAnimationFrame(() => markWide(article));
+    waiting = requestAnimationFrame(() => {
+      markWide(article);
+      measureFormulas(article);
+    });
   }
   window.addEventListener("resize", markAll);
   article.addEventListener("toggle", markAll, true);

@@ -33,7 +33,7 @@ def numbers(name: str, values: Any) -> tuple[float, ...]:
     return tuple(number(f"{name}[{i}]", item) for i, item in enumerate(items))
 
 
-def same_length(**lists: tuple[float, ...]) -> None:
+def same_length(**lists: tuple[object, ...]) -> None:
     if len({len(values) for values in lists.values()}) > 1:
         lengths = ", ".join(f"{name} has {len(values)}" for name, values in lists.items())
         raise ValueError(f"{' and '.join(lists)} must have the same length: {lengths}")

@@ -1,7 +1,7 @@
 """Finitely many types (v, κ): Models 2 and 3 of the paper, and any other list of types."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from .arguments import number, numbers, same_length
 from .cost_curve import Types
 from .menu import NO_PURCHASE, SHARE_ROUNDING, TIE, Menu, require_menu
-from .outcome import LONG, Choice, Customer, Outcome, span
+from .outcome import LONG, Choice, Customer, Outcome, span, table_cell
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class DiscreteMarket:
         What each type loses, besides `v`, in an hour of outage.
     weights
         How many customers are of each type. They are 1 each unless given, and are not rescaled.
+    names
+        What to call each type in tables, such as `["shop", "lab"]`. Without them, types are numbered.
 
     Examples
     --------
@@ -35,6 +37,7 @@ class DiscreteMarket:
     v: Sequence[float]
     kappa: Sequence[float]
     weights: Sequence[float] = None  # type: ignore[assignment]
+    names: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         v, kappa = numbers("v", self.v), numbers("kappa", self.kappa)
@@ -47,6 +50,12 @@ class DiscreteMarket:
             raise ValueError("weights must not all be zero")
         for name, value in [("v", v), ("kappa", kappa), ("weights", weights)]:
             object.__setattr__(self, name, value)
+        if self.names is not None:
+            if isinstance(self.names, str) or not isinstance(self.names, Iterable):
+                raise ValueError(f"names must be a list with a name for each type, not {self.names!r}")
+            names = tuple(map(str, self.names))
+            same_length(v=v, names=names)
+            object.__setattr__(self, "names", names)
 
     def outcome(self, menu: Menu) -> Outcome:
         """Who buys what from a menu. A customer who is indifferent takes the option with more uptime.
@@ -76,7 +85,7 @@ class DiscreteMarket:
                 option, surplus = options[best], float(utility[best]) if utility[best] > slack[best] else 0.0
             terms = option.service, option.bid, option.availability, option.payment
             choices.append(Choice(Customer(v, kappa), weight, *terms, weight * surplus))
-        return Outcome(menu, tuple(choices))
+        return Outcome(menu, tuple(choices), names=self.names)
 
     def guaranteed_only(self) -> Outcome:
         """Find the best single price; the lowest, if several tie.
@@ -132,7 +141,8 @@ class DiscreteMarket:
     def __repr__(self) -> str:
         if len(self.v) > LONG:
             return f"<DiscreteMarket of {len(self.v):,} types>"
-        return f"DiscreteMarket(v={self.v}, kappa={self.kappa}, weights={self.weights})"
+        names = "" if self.names is None else f", names={self.names}"
+        return f"DiscreteMarket(v={self.v}, kappa={self.kappa}, weights={self.weights}{names})"
 
     def _repr_markdown_(self) -> str:
         if len(self.v) > LONG:
@@ -146,6 +156,7 @@ class DiscreteMarket:
             ]
             return "\n".join([*rows, "", "Each type is in `.v`, `.kappa` and `.weights`."])
         rows = ["| Type | v | κ | w = v + κ | Weight |", "|--:|--:|--:|--:|--:|"]
-        for i, (v, kappa, weight) in enumerate(zip(self.v, self.kappa, self.weights, strict=True), start=1):
-            rows.append(f"| {i} | {v:.4g} | {kappa:.4g} | {v + kappa:.4g} | {weight:.4g} |")
+        labels = range(1, len(self.v) + 1) if self.names is None else map(table_cell, self.names)
+        for label, v, kappa, weight in zip(labels, self.v, self.kappa, self.weights, strict=True):
+            rows.append(f"| {label} | {v:.4g} | {kappa:.4g} | {v + kappa:.4g} | {weight:.4g} |")
         return "\n".join(rows)

@@ -1,7 +1,8 @@
 """Who buys what from a menu, and what everyone gets out of it."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -72,11 +73,14 @@ class Outcome:
         From a discrete market's `optimum`, a ceiling on every menu's revenue. Otherwise `None`.
     proved_optimal
         Whether the revenue reaches that ceiling, to one part in a million.
+    names
+        The name of each type, if the market has names. Otherwise `None`.
     """
 
     menu: Menu
     choices: tuple[Choice, ...]
     bound: float | None = field(default=None, compare=False)
+    names: Sequence[str] | None = field(default=None, compare=False)
 
     @property
     def proved_optimal(self) -> bool:
@@ -123,7 +127,8 @@ class Outcome:
             totals += f" **Not proved optimal:** the ceiling on any menu is {self.bound:.4g}, or {gap} more."
         menu = self.menu._repr_markdown_()
         if len(self.choices) <= LONG:
-            table = _table([(str(choice.who), [choice]) for choice in self.choices])
+            labels = [str(c.who) for c in self.choices] if self.names is None else map(table_cell, self.names)
+            table = _table([(label, [choice]) for label, choice in zip(labels, self.choices, strict=True)])
             return "\n\n".join([menu, table, totals])
         table = _table([(self._described(group), group) for group in self._by_option()])
         return "\n\n".join([totals, menu, table, "Each type's own choice is in `.choices`."])
@@ -133,7 +138,8 @@ class Outcome:
         few_bids = len({choice.bid for choice in self.choices}) < LONG
         groups: dict[tuple[int, float], list[Choice]] = {}
         for c in self.choices:
-            groups.setdefault((SERVICES.index(c.service), -c.availability * few_bids), []).append(c)
+            rank_in_service = -c.availability if few_bids else 0
+            groups.setdefault((SERVICES.index(c.service), rank_in_service), []).append(c)
         return [groups[option] for option in sorted(groups)]
 
     @staticmethod
@@ -156,6 +162,11 @@ def span(values: Iterable[float], form: str = ".4g") -> str:
     values = list(values)
     low, high = format(min(values), form), format(max(values), form)
     return low if low == high else f"{low} to {high}"
+
+
+def table_cell(name: str) -> str:
+    """A name on one line, in which no character can end a Markdown cell or start a formula."""
+    return re.sub(r"([|$*_<\\])", r"\\\1", " ".join(name.split()))
 
 
 def _table(groups: list[tuple[str, list[Choice]]]) -> str:

@@ -21,3 +21,6 @@ TABLE_3 = pd.Series({"mean_price": 1.446, "price_range": 6.438, "reserve": 0.608
 TABLE_4 = pd.Series(
     {"A": 0.638, "B": 14.992, "eta_max": 0.835, "eta_H": 0.362, "p_L": 0.638, "p_H": 5.291, "pi": 0.784}
 )
+
+# The paper has this many traces, and averages its Tables 3 and 4 over those that fit the model.
+PRODUCTS, FITTING_PRODUCTS = 1122, 63

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .hours_under_ceiling import hours_explorer as hours_explorer
     from .prices import price_bands as price_bands
     from .prices import traces as traces
+    from .shop_and_lab import shop_and_lab_explorer as shop_and_lab_explorer
     from .sources import course_prices as course_prices
     from .sources import source as source
 
@@ -38,6 +39,7 @@ _EXPORTS = {
     "fit": ["fit_explorer", "two_level_fit"],
     "hours_under_ceiling": ["hours", "hours_explorer"],
     "prices": ["price_bands", "traces"],
+    "shop_and_lab": ["shop_and_lab_explorer"],
     "sources": ["course_prices", "source"],
 }
 __all__ = lazy.export_on_first_use(__name__, _EXPORTS)

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from ..market import AffineMarket, Menu
 from ..market.outcome import Outcome
 from .charts import add_marks
+from .controls import slider, steps
 from .labels import bid_label, label_lines
 from .style import COLOURS, INK, LABELS, Picture, picture, styled
 
@@ -119,7 +120,7 @@ def menu_explorer() -> "Explorer":
     """
     from scipy import stats
 
-    from .explorer import Explorer, slider
+    from .explorer import Explorer
 
     market = AffineMarket(A=0.5, B=3, types=stats.uniform(0, 1))
     best = market.optimum().revenue
@@ -147,9 +148,10 @@ def menu_explorer() -> "Explorer":
 
         return figure, update
 
+    prices, shares = steps(0, 1.5, 0.01), steps(0.01, 0.99, 0.01)
     controls = {
-        "p_G": slider("guaranteed price", 0.9, 0, 1.5, 0.01),
-        "p_L": slider("low spot price", 0.62, 0, 1.5, 0.01),
-        "pi": slider("availability π", 0.9, 0.01, 0.99, 0.01),
+        "p_G": slider("guaranteed price", 0.9, prices, in_book=[*steps(0.5, 1.2, 0.1), 0.75, 0.85, 0.94]),
+        "p_L": slider("low spot price", 0.62, prices, in_book=[*steps(0.3, 0.8, 0.05), 0.49, 0.51]),
+        "pi": slider("availability π", 0.9, shares, in_book=[0.5, 0.6, *steps(0.7, 0.95, 0.05), 0.99]),
     }
-    return Explorer(scene, controls, main="pi")
+    return Explorer(scene, controls)

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..market import Menu
+from .controls import slider, steps
 from .style import COLOURS, INK, Picture, picture, styled
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ def bid_explorer() -> "Explorer":
     Explorer
         Its controls are `bid`, `v` and `kappa`.
     """
-    from .explorer import Explorer, slider
+    from .explorer import Explorer
 
     menu, top = Menu(p_G=4, prices=[12, 6, 2], shares=[0.1, 0.3, 0.6]), 16
     edges = np.array([0, *sorted(menu.prices), top])
@@ -90,7 +91,7 @@ def bid_explorer() -> "Explorer":
             "A price path with outages, beside the utility of every bid.", 1, 2, 3.3
         )
         show_path = _path_panel(left, menu, top)
-        steps = right.stairs(
+        stairs = right.stairs(
             edges[1:], edges, baseline=None, color=COLOURS["spot"], linewidth=3, animated=True
         )
         worth = right.axvline(0, color=INK, linestyle=":", linewidth=1.5, label="v + κ", animated=True)
@@ -105,7 +106,7 @@ def bid_explorer() -> "Explorer":
                 return menu.availability(b) * (v + kappa) - kappa - menu.payment(b)
 
             show_path(bid)
-            steps.set_data([utility(b) for b in edges[:-1]])
+            stairs.set_data([utility(b) for b in edges[:-1]])
             worth.set_xdata([v + kappa] * 2)
             dot.set_data([bid], [utility(bid)])
             loss = utility(v + kappa) - utility(bid)
@@ -122,8 +123,8 @@ def bid_explorer() -> "Explorer":
         return figure, update
 
     controls = {
-        "bid": slider("bid", 5, 0, top, 0.5),
-        "v": slider("value v", 5, 0, 9, 0.5),
-        "kappa": slider("outage cost κ", 3, 0, 4, 0.5),
+        "bid": slider("bid", 5, steps(0, top, 0.5), in_book=steps(0, 14, 1), decimals=1),
+        "v": slider("value v", 5, steps(0, 9, 0.5), in_book=steps(1, 9, 1), decimals=1),
+        "kappa": slider("outage cost κ", 3, steps(0, 4, 0.5), in_book=[0, 0.5, 1, 1.5, 2, 4], decimals=1),
     }
     return Explorer(scene, controls)

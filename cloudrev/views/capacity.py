@@ -5,7 +5,8 @@ from collections.abc import Callable
 from matplotlib.ticker import PercentFormatter
 
 from ..market import simulate_capacity
-from .explorer import Explorer, slider, stepper
+from .controls import Control, slider, steps
+from .explorer import Explorer
 from .style import COLOURS, Picture, picture
 
 CAPACITIES = [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000]
@@ -43,7 +44,7 @@ def capacity_explorer() -> Explorer:
         Its controls are `capacity` and `load`.
     """
     controls = {
-        "capacity": stepper("servers S", 50, [(f"{servers:,}", servers) for servers in CAPACITIES]),
-        "load": slider("guaranteed load", 0.6, 0.1, 0.95, 0.05),
+        "capacity": Control("servers S", 50, {servers: f"{servers:,}" for servers in CAPACITIES}),
+        "load": slider("guaranteed load", 0.6, steps(0.1, 0.95, 0.05), in_book=[0.2, 0.4, 0.8, 0.9]),
     }
     return Explorer(_scene, controls)

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from ..market import AffineMarket, DiscreteMarket, Menu
 from ..market.outcome import Choice
-from .demand import ROUNDING, Demand, cap_of, demand_in
+from .demand import ROUNDING, Demand, cap_of, demand_in, require_market
 from .labels import SIZE, label_places
 from .style import COLOURS, GREEN, INK, Picture, picture, styled
 
@@ -132,8 +132,7 @@ def ceiling(market: AffineMarket | DiscreteMarket, menu: Menu) -> Picture:
     Figure
         A matplotlib figure, which a notebook shows with alternative text.
     """
-    if not isinstance(market, AffineMarket | DiscreteMarket):
-        raise ValueError(f"market must be an AffineMarket or a DiscreteMarket, not {type(market).__name__}")
+    require_market(market)
     outcome = market.outcome(menu)
     demand, c = demand_in(market, outcome), cap_of(menu)
     levels = _later_levels(menu, demand.lowest, c)

@@ -12,7 +12,8 @@ from ..market import AffineMarket
 from ..market.distribution import Array
 from ..market.outcome import Outcome
 from .affine import service_legend, utility_panel
-from .explorer import Explorer, dropdown, slider, stepper
+from .controls import Control, availability_slider, slider, steps
+from .explorer import Explorer
 from .labels import SIZE
 from .style import COLOURS, GREEN, INK, PURPLE, Picture, picture
 
@@ -23,6 +24,8 @@ TYPES = {
     "two peaks": stats.beta(0.5, 0.5),
 }
 AVAILABILITIES = [percent / 100 for percent in range(100, 29, -1)]
+# The book keeps each 2.5 points or so. Among them is the peak for every B that it offers.
+BOOK_AVAILABILITIES = [pi for pi in AVAILABILITIES if round(100 * pi) % 5 in (0, 2)]
 ETA = np.linspace(0, 1, 401)
 TAILS = {name: distribution.sf(ETA) for name, distribution in TYPES.items()}
 SMALLEST_SCALE = 1e-3  # Where spot gains nothing, rounding errors must not fill the panel.
@@ -126,9 +129,10 @@ def _scene() -> tuple[Picture, Callable[..., str]]:
                 f"At {availability:.0%} availability spot adds nothing: one price earns {plain.revenue:.3f}."
             )
         at_peak = abs(availability - B / (1 + B)) < 0.02 and availability == _peak(A, B, types)
+        remark = ": the peak" if at_peak else ""
         return (
             f"At {availability:.0%} availability {outcome.mass('spot'):.0%} of customers buy spot, "
-            f"and revenue is {outcome.revenue:.3f}, up {provider:.1%}{': the peak' * at_peak}. "
+            f"and revenue is {outcome.revenue:.3f}, up {provider:.1%}{remark}. "
             f"Guaranteed service costs {outcome.menu.p_G:.2f}, against {plain.menu.p_G:.2f} without spot."
         )
 
@@ -144,9 +148,11 @@ def damage_explorer() -> Explorer:
         Its controls are `availability`, `types`, `A` and `B`, and it has a Play button.
     """
     controls = {
-        "availability": stepper("availability π", 0.9, [(f"{pi:.0%}", pi) for pi in AVAILABILITIES]),
-        "types": dropdown("types", "uniform", list(TYPES)),
-        "A": slider("base value A", 0.5, 0.1, 2, 0.05),
-        "B": slider("fragility B", 3, 0.5, 9, 0.25),
+        "availability": availability_slider(
+            "availability π", 0.9, AVAILABILITIES, in_book=BOOK_AVAILABILITIES
+        ),
+        "types": Control("types", "uniform", {name: name for name in TYPES}, kind="menu"),
+        "A": slider("base value A", 0.5, steps(0.1, 2, 0.05), in_book=[0.2, 1, 2]),
+        "B": slider("fragility B", 3, steps(0.5, 9, 0.25), in_book=[1, 9]),
     }
     return Explorer(_scene, controls, play="availability", peak=_peak)

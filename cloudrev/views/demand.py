@@ -24,6 +24,11 @@ class Demand(NamedTuple):
     peak: float  # the price at which x·Λ(x) is M
 
 
+def require_market(market: object) -> None:
+    if not isinstance(market, AffineMarket | DiscreteMarket):
+        raise ValueError(f"market must be an AffineMarket or a DiscreteMarket, not {type(market).__name__}")
+
+
 def demand_in(market: AffineMarket | DiscreteMarket, outcome: Outcome) -> Demand:
     """The demand for an hour, and the lowest buyer under one menu."""
     buyers = [choice for choice in outcome.choices if choice.service != "none"]

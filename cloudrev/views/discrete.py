@@ -10,6 +10,7 @@ from ..market.distribution import Array
 from ..market.menu import NO_PURCHASE, TIE, Option
 from ..market.outcome import Outcome
 from .affine import service_legend
+from .controls import slider, steps
 from .labels import bid_label, label_lines, label_places
 from .style import COLOURS, INK, Picture, picture, styled
 
@@ -139,8 +140,10 @@ def types_explorer(exponent: float = 0.5) -> "Explorer":
     Explorer
         Its controls are `exponent` and `crowd`.
     """
-    from .explorer import Explorer, slider
+    from .explorer import Explorer
 
+    if not 0.1 <= exponent <= 1.5:
+        raise ValueError(f"exponent must be between 0.1 and 1.5, not {exponent}")
     kappa = np.array([8, 4, 2, 1])
 
     def scene() -> tuple[Picture, Callable[..., str]]:
@@ -163,9 +166,7 @@ def types_explorer(exponent: float = 0.5) -> "Explorer":
         return figure, update
 
     controls = {
-        "exponent": slider("exponent", exponent, 0.1, 1.5, 0.05),
-        "crowd": slider("more low types", 1, 0.5, 3, 0.1),
+        "exponent": slider("exponent", exponent, steps(0.1, 1.5, 0.05), in_book=steps(0.1, 1.5, 0.1)),
+        "crowd": slider("more low types", 1, steps(0.5, 3, 0.1), in_book=steps(0.5, 3, 0.5), decimals=1),
     }
-    if not 0.1 <= exponent <= 1.5:
-        raise ValueError(f"exponent must be between 0.1 and 1.5, not {exponent}")
     return Explorer(scene, controls)

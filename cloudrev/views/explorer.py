@@ -1,63 +1,28 @@
 """The one mechanism behind every explorer.
 
 A figure is drawn once and kept. When a control moves, only the artists marked `animated` are drawn again,
-over a saved copy of the rest, and the pixels go to an image widget. The browser sends a control's next
+over a saved copy of the rest, and the pixels go to the browser. The browser sends a control's next
 position only once the kernel is idle, so frames never queue and the last position wins.
 """
 
-import html
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
-import ipywidgets as widgets
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from .frames import captioned, quick_png
+from .controls import Control
+from .frames import captioned, quick_png, tiles
 from .style import Picture, image_bundle, styled
+from .widget import ExplorerWidget
 
 # A scene draws its figure and returns it with a function that moves the animated artists to the
 # controls' values, and says in a sentence what they now show.
 Scene = Callable[[], tuple[Picture, Callable[..., str]]]
 
 PLAY_INTERVAL = 120  # milliseconds per frame
-MOST_FRAMES = 101
 STILL_NOTE = "A still picture. To bring back the controls, choose Run ▸ Run All Cells."
-
-
-class Film(NamedTuple):
-    """An explorer along its main control, for a GIF or for the book."""
-
-    label: str
-    other_labels: list[str]
-    readouts: list[str]
-    opening: int
-    pause: int | None
-    frames: Iterator[tuple[Image.Image, str]]
-
-
-def slider(label: str, value: float, low: float, high: float, step: float) -> widgets.FloatSlider:
-    return widgets.FloatSlider(value, min=low, max=high, step=step, **_look(label))
-
-
-def stepper(label: str, value: Any, options: Sequence[Any]) -> widgets.SelectionSlider:
-    """A slider over listed positions, which a Play button can drive."""
-    return widgets.SelectionSlider(options=options, value=value, **_look(label))
-
-
-def dropdown(label: str, value: Any, options: Sequence[Any]) -> widgets.Dropdown:
-    return widgets.Dropdown(options=options, value=value, **_look(label))
-
-
-def _look(label: str) -> dict[str, Any]:
-    style = {"description_width": "135px"}
-    return {
-        "description": label,
-        "style": style,
-        "layout": {"width": "400px"},
-    }
 
 
 class Explorer:
@@ -75,33 +40,25 @@ class Explorer:
     def __init__(
         self,
         scene: Scene,
-        controls: Mapping[str, Any],
+        controls: Mapping[str, Control],
         play: str | None = None,
         *,
-        main: str | None = None,
         peak: Callable[..., Any] = lambda **_: None,
     ) -> None:
-        """`main` is the control that moves in the book. `peak` says where Play pauses, given the others."""
-        self._scene, self._controls, self._play, self._peak = scene, controls, play, peak
-        self._main = play or main or next(iter(controls))
-        self._opening = self._values()
-        self._several_changing = False
+        """`play` names the control that Play moves. `peak` says where it pauses, given the other controls."""
+        self._scene, self._controls, self._play, self._peak = scene, dict(controls), play, peak
+        self._values = {name: control.opening for name, control in controls.items()}
         self.figure, self._update = scene()
         self._canvas = cast(FigureCanvasAgg, self.figure.canvas)
         self._canvas.draw()
         self.figure.set_layout_engine("none")
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)
         self._moving = sorted(self.figure.findobj(lambda a: a.get_animated()), key=lambda a: a.get_zorder())
+        self._tiles = tiles(self.figure)
 
-        width, height = self._canvas.get_width_height()
-        # A fixed shape keeps the page from jumping while a new frame is decoded.
-        layout = {"width": "100%", "max_width": f"{width}px", "margin": "0"}
-        self._image = widgets.Image(
-            format="png", width=width, height=height, layout={**layout, "height": "auto"}
-        )
-        self._caption = widgets.HTML(layout={**layout, "min_height": "52px"})
+        self._widget = ExplorerWidget(design=self._design(self._controls), places=self._places())
+        self._widget.observe(self._moved, "places")
         self._redraw()
-        self._widget = widgets.VBox([self._panel(), self._image, self._caption])
 
     def set(self, **values: Any) -> None:
         """Move controls, as the mouse would, and draw once.
@@ -115,25 +72,17 @@ class Explorer:
             raise ValueError(
                 f"{min(unknown)} is not a control: this explorer has {', '.join(self._controls)}"
             )
-        for name, value in values.items():
-            control = self._controls[name]
-            if isinstance(control, widgets.FloatSlider):
-                if not control.min <= value <= control.max:
-                    raise ValueError(
-                        f"{name} must be between {control.min:g} and {control.max:g}, not {value}"
-                    )
-            elif value not in _positions(control):
-                raise ValueError(f"{name} must be one of {_positions(control)}, not {value!r}")
-        self._several_changing = True
-        for name, value in values.items():
-            self._controls[name].value = value
-        self._several_changing = False
-        self._redraw()
+        self._values |= {name: self._controls[name].checked(name, value) for name, value in values.items()}
+        self._controls = {name: self._controls[name].including(at) for name, at in self._values.items()}
+        with self._widget.hold_sync():
+            self._widget.design = self._design(self._controls)
+            self._widget.places = self._places()
+            self._redraw()
 
     def save_gif(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Save what Play shows as an animated GIF, with the other controls as they stand.
 
-        Only `damage_explorer` has a Play button. The others raise `ValueError`.
+        Only `shop_and_lab_explorer` and `damage_explorer` have a Play button. The others raise `ValueError`.
 
         Parameters
         ----------
@@ -146,63 +95,41 @@ class Explorer:
             raise ValueError("This explorer has no Play button, so it has no animation to save")
         if Path(path).exists() and not overwrite:
             raise FileExistsError(f"{path} exists. Choose another name, or pass overwrite=True.")
-        film = self._film()
-        frames = [captioned(*frame) for frame in film.frames]
-        holds = {0: 1000, film.pause: 2000, len(frames) - 1: 1500}
+        positions = self._controls[self._play].positions
+        frames = [captioned(*self._frame(self._values | {self._play: at})) for at in positions]
+        holds = {0: 1000, self._pause(self._controls, self._values): 2000, len(frames) - 1: 1500}
+        self._redraw()
         pauses = [holds.get(place, PLAY_INTERVAL) for place in range(len(frames))]
         frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
 
-    def _film(self) -> Film:
-        control, values = self._controls[self._main], self._values()
-        stops = _stops(control)
-
-        def frames() -> Iterator[tuple[Image.Image, str]]:
-            yield from (self._frame(values | {self._main: position}) for position in stops)
-            self._redraw()
-
-        others = [other.description for other in self._controls.values() if other is not control]
-        opening = [*stops].index(values[self._main])
-        return Film(control.description, others, [*stops.values()], opening, self._pause(), frames())
-
-    def _pause(self) -> int | None:
-        peak = self._peak(**{name: value for name, value in self._values().items() if name != self._main})
-        return None if peak is None else [*_stops(self._controls[self._main])].index(peak)
-
-    def _values(self) -> dict[str, Any]:
-        values = {name: control.value for name, control in self._controls.items()}
-        # The browser's slider can report 6 as 5.999999999999999, and a bid that low would lose a level.
+    def _design(self, controls: Mapping[str, Control]) -> dict[str, Any]:
+        """All that `web/explorer.js` needs to lay the explorer out."""
         return {
-            name: round(value, 10) if isinstance(value, float) else value for name, value in values.items()
+            "controls": [control.for_the_browser() for control in controls.values()],
+            "played": None if self._play is None else list(controls).index(self._play),
+            "interval": PLAY_INTERVAL,
+            "alt": self.figure.alt,
+            "size": self._canvas.get_width_height(),
+            "tiles": self._tiles,
         }
 
-    def _panel(self) -> widgets.Box:
-        reset = widgets.Button(description="Reset", layout={"width": "80px"})
-        reset.on_click(lambda _: self.set(**self._opening))
-        buttons = [reset]
-        if self._play is not None:
-            played = self._controls[self._play]
-            play = widgets.Play(
-                played.index, max=len(played.options) - 1, interval=PLAY_INTERVAL, show_repeat=False
-            )
-            # Linked in the browser, so that Play keeps its pace and a slow kernel skips frames.
-            self._link = widgets.jslink((play, "value"), (played, "index"))
-            reset.on_click(lambda _: setattr(play, "playing", False))
+    def _places(self) -> list[int]:
+        """The browser knows a position by its place in the control's list."""
+        return [self._controls[name].positions.index(value) for name, value in self._values.items()]
 
-            def stop_at_peak(change: Any) -> None:
-                # Play stops by itself at its maximum. At rest that is the end, so the slider goes anywhere.
-                pause = self._pause() if change.new else None
-                ahead = pause is not None and play.value < pause
-                play.max = pause if ahead else len(played.options) - 1
+    def _pause(self, controls: Mapping[str, Control], values: Mapping[str, Any]) -> int | None:
+        """The place at which Play pauses, if there is one."""
+        if self._play is None:
+            return None
+        peak = self._peak(**{name: value for name, value in values.items() if name != self._play})
+        positions = controls[self._play].positions
+        return positions.index(peak) if peak in positions else None
 
-            play.observe(stop_at_peak, "playing")
-            buttons.insert(0, play)
-        for control in self._controls.values():
-            control.observe(self._moved, "value")
-        layout = {"flex_flow": "row wrap", "max_width": "840px"}
-        return widgets.Box([*self._controls.values(), widgets.HBox(buttons)], layout=layout)
-
-    def _moved(self, _change: Any) -> None:
-        if not self._several_changing:
+    def _moved(self, change: Any) -> None:
+        places = zip(self._controls.items(), change.new, strict=True)
+        values = {name: control.positions[place] for (name, control), place in places}
+        if values != self._values:  # They are equal when `set` made the change.
+            self._values = values
             self._redraw()
 
     def _frame(self, values: Mapping[str, Any]) -> tuple[Image.Image, str]:
@@ -214,28 +141,13 @@ class Explorer:
         return Image.frombytes("RGB", size, self._canvas.buffer_rgba(), "raw", "RGBX"), sentence
 
     def _redraw(self) -> None:
-        frame, self.sentence = self._frame(self._values())
-        self._image.value = quick_png(frame)
-        text = html.escape(self.sentence)
-        self._caption.value = f'<div role="status" style="font-size:16px; line-height:24px">{text}</div>'
+        image, self.sentence = self._frame(self._values)
+        pause = self._pause(self._controls, self._values)
+        self._widget.frame = {"png": quick_png(image), "sentence": self.sentence, "pause": pause}
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        still = captioned(*self._frame(self._values()), STILL_NOTE)
+        still = captioned(*self._frame(self._values), STILL_NOTE)
         data, metadata = image_bundle(
             quick_png(still), f"{self.figure.alt} {self.sentence}", self.figure.get_figwidth()
         )
-        return {**self._widget._repr_mimebundle_(), **data}, metadata
-
-
-def _stops(control: Any) -> dict[Any, str]:
-    """A control's positions with their readouts. A fine slider is thinned out, around where it stands."""
-    if not isinstance(control, widgets.FloatSlider):
-        return dict(zip(_positions(control), control._options_labels, strict=True))
-    steps = round((control.max - control.min) / control.step)
-    stride = control.step * math.ceil((steps + 1) / MOST_FRAMES)
-    around = (round(control.value + k * stride, 10) for k in range(-steps, steps + 1))
-    return {value: f"{value:.2f}" for value in around if control.min <= value <= control.max}
-
-
-def _positions(control: Any) -> list[Any]:
-    return [option[1] if isinstance(option, tuple) else option for option in control.options]
+        return {**self._widget.reference(), **data}, metadata

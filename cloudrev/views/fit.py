@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from ..spot import calibrate, fit_two_levels, occupancy
 from ..spot.calibration import TwoLevelFit, implied_market
+from .controls import Control, slider, steps
 from .sources import product_name, source
 from .style import COLOURS, GREEN, INK, PURPLE, Picture, picture, styled
 
@@ -87,7 +88,7 @@ def fit_explorer(history: pd.DataFrame) -> "Explorer":
     """
     from scipy.stats import wasserstein_distance
 
-    from .explorer import Explorer, dropdown, slider
+    from .explorer import Explorer
 
     table = calibrate(history).dropna(subset="p_L").query("note != 'single record'")
     if table.empty:
@@ -153,17 +154,24 @@ def fit_explorer(history: pd.DataFrame) -> "Explorer":
             distance = wasserstein_distance(prices, [p_L, p_H], hours, [pi, 1 - pi])
             sentence = f"Your fit is at distance {distance:.3f}; the best is at {best.distance:.3f}. "
             sentence += show_market("-", p_L, pi)
-            undercut = p_L < 1 and pi * p_L + (1 - pi) * p_H <= 1
-            return sentence + " But a high bid would undercut on-demand." * undercut
+            if p_L < 1 and pi * p_L + (1 - pi) * p_H <= 1:
+                sentence += " But a high bid would undercut on-demand."
+            return sentence
 
         return figure, update
 
-    systems = table["os"].nunique()
-    options = [(", ".join(key[: 2 + (systems > 1)]), key) for key in keys]
+    shown_labels = 3 if table["os"].nunique() > 1 else 2
+    product_names = {key: ", ".join(key[:shown_labels]) for key in keys}
+    hardest = keys[int(table["distance"].to_numpy().argmax())]
+    # The book has few positions, and the best fit must be among them.
+    *_, best = distribution(hardest)
+    book_shares = [0.2, 0.4, 0.8, float(np.clip(round(best.pi, 2), 0.01, 0.99))]
+    book_lows = [0, 0.2, 0.4, 0.8, 1, min(round(best.p_L, 2), 2)]
+    book_highs = [top / 4, 3 * top / 4, top, round(best.p_H, 2)]
     controls = {
-        "product": dropdown("product", keys[int(table["distance"].to_numpy().argmax())], options),
-        "pi": slider("time at low price π", 0.6, 0.01, 0.99, 0.01),
-        "p_L": slider("low price", 0.6, 0, 2, 0.01),
-        "p_H": slider("high price", top / 2, 0, top, 0.05),
+        "product": Control("product", hardest, product_names, in_book=[], kind="menu"),
+        "pi": slider("time at low price π", 0.6, steps(0.01, 0.99, 0.01), in_book=book_shares),
+        "p_L": slider("low price", 0.6, steps(0, 2, 0.01), in_book=book_lows),
+        "p_H": slider("high price", top / 2, steps(0, top, 0.05), in_book=book_highs),
     }
-    return Explorer(scene, controls, main="p_L")
+    return Explorer(scene, controls)

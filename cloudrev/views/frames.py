@@ -1,14 +1,17 @@
-"""An explorer's frames as images: encoded quickly, or captioned for a still or a GIF."""
+"""An explorer's frames as images: encoded quickly, captioned for a still or a GIF, or cut up for a phone."""
 
 import struct
 import textwrap
 import zlib
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib import font_manager
+from matplotlib.transforms import Bbox
 from PIL import Image, ImageDraw, ImageFont
 
-from .style import INK
+from .style import INK, Picture
 
 
 def quick_png(image: Image.Image) -> bytes:
@@ -30,3 +33,27 @@ def captioned(frame: Image.Image, sentence: str, footnote: str = "") -> Image.Im
     pen.text((14, frame.height + 6), textwrap.fill(sentence, 100), INK, font, spacing=6)
     pen.text((14, frame.height + 54), footnote, "#666666", font)
     return page
+
+
+def tiles(figure: Picture) -> list[dict[str, int]]:
+    """Where each panel and each entry of the legend lies, in pixels from the top left of a drawn figure."""
+    entries: list[Bbox] = []
+    for legend in figure.legends:
+        pairs: Any = zip(legend.legend_handles, legend.texts, strict=True)
+        for symbol, text in pairs:
+            entries.append(Bbox.union([symbol.get_window_extent(), text.get_window_extent()]).padded(4))
+
+    # Panels stand in one row, above the legend. The cuts go through the middle of the gaps between them.
+    panels: list[Any] = [ax.get_tightbbox(for_layout_only=True) for ax in figure.axes]
+    cuts = [0, *((left.x1 + right.x0) / 2 for left, right in pairwise(panels)), figure.bbox.width]
+    bottom = max((entry.y1 for entry in entries), default=0)
+    boxes = [Bbox([[left, bottom], [right, figure.bbox.height]]) for left, right in pairwise(cuts)]
+    return [
+        {
+            "left": round(box.x0),
+            "top": round(figure.bbox.height - box.y1),
+            "width": round(box.width),
+            "height": round(box.height),
+        }
+        for box in boxes + entries
+    ]

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
 from ..market import AffineMarket, DiscreteMarket, Menu
-from .demand import ROUNDING, cap_of, demand_in
+from .controls import slider, steps
+from .demand import ROUNDING, cap_of, demand_in, require_market
 from .labels import SIZE
 from .style import COLOURS, GREEN, INK, Picture, picture, styled
 
@@ -178,8 +179,7 @@ def hours(market: AffineMarket | DiscreteMarket, menu: Menu) -> Picture:
     Figure
         A matplotlib figure, which a notebook shows with alternative text.
     """
-    if not isinstance(market, AffineMarket | DiscreteMarket):
-        raise ValueError(f"market must be an AffineMarket or a DiscreteMarket, not {type(market).__name__}")
+    require_market(market)
     drawn = hours_of(market, menu)
     title = f"Revenue {drawn.revenue:.3g} ≤ area {drawn.area:.3g} ≤ ceiling {drawn.ceiling:.3g}"
     figure, ax = picture(f"A menu's hours as a block and columns under the line M. {title}.", height=3.9)
@@ -199,17 +199,19 @@ def hours_explorer() -> "Explorer":
     """
     from scipy import stats
 
-    from .explorer import Explorer, slider
+    from .explorer import Explorer
 
     market = AffineMarket(A=0.5, B=3, types=stats.uniform(0, 1))
+    dear, cheap = steps(0.8, 4.5, 0.05), steps(0.3, 0.8, 0.01)
     controls = {
-        "p_G": slider("guaranteed price", 0.916, 0.5, 1.3, 0.002),
-        "p_4": slider("price of level 4", 0.52, 0.3, 0.8, 0.01),
-        "p_3": slider("price of level 3", 1.5, 0.8, 4.5, 0.05),
-        "p_2": slider("price of level 2", 2.5, 0.8, 4.5, 0.05),
-        "share": slider("hours at level 4", 0.8, 0.5, 0.95, 0.01),
+        "p_G": slider(
+            "guaranteed price", 0.916, steps(0.5, 1.3, 0.002), in_book=[0.7, 0.8, 0.938, 1.1], decimals=3
+        ),
+        "p_4": slider("price of level 4", 0.52, cheap, in_book=[0.4, 0.5, 0.56, 0.6]),
+        "p_3": slider("price of level 3", 1.5, dear, in_book=[1, 2.25, 3]),
+        "p_2": slider("price of level 2", 2.5, dear, in_book=[2.25, 3.5]),
+        "share": slider("hours at level 4", 0.8, steps(0.5, 0.95, 0.01), in_book=[0.75, 0.9]),
     }
-    controls["p_G"].readout_format = ".3f"
 
     def hours_at(p_G: float, p_2: float, p_3: float, p_4: float, share: float) -> Hours:
         other_shares = [(1 - share) * part for part in (0.35, 0.3, 0.35)]
@@ -218,7 +220,7 @@ def hours_explorer() -> "Explorer":
     def scene() -> tuple[Picture, Callable[..., str]]:
         figure, ax = picture("A menu's hours as a block and columns under the line M.", height=3.9)
         ax.set_title("No column passes the line")
-        show = _panel(ax, hours_at(**{name: control.value for name, control in controls.items()}), 4)
+        show = _panel(ax, hours_at(**{name: control.opening for name, control in controls.items()}), 4)
 
         def update(**prices: float) -> str:
             drawn = hours_at(**prices)

@@ -81,10 +81,11 @@ class Lab:
         page.goto(f"{self.address}lab/workspaces/{secrets.token_hex(4)}/tree/{name}?token={self.token}")
         page.wait_for_function(f"window.jupyterapp && {KERNEL}?.status === 'idle'")
         page.wait_for_selector("#jupyterlab-splash", state="detached")
+        session = page.evaluate_handle(f"{PANEL}.sessionContext")
         try:
             yield page
         finally:
-            page.evaluate(f"{PANEL}.sessionContext.shutdown()")
+            session.evaluate("session => session.shutdown()")
             page.close()
 
 
@@ -113,7 +114,7 @@ def settle_until(page, condition):
 def expect_a_still(page):
     explorer = page.locator(".jp-CodeCell", has_text="views.capacity_explorer()")
     explorer.locator(".jp-RenderedImage img").wait_for(state="attached")
-    assert page.locator(".jupyter-widgets").count() == 0 and "Error displaying" not in page.content()
+    assert page.locator(".explorer").count() == 0 and "Error displaying" not in page.content()
 
 
 def expect_a_complete_course(page, address, folder):

@@ -14,6 +14,7 @@ CHAPTERS = sorted(
     p.name for p in NOTEBOOKS.glob("*.ipynb") if re.search(r"_explorer\(", p.read_text("utf-8"))
 )
 KERNEL = {"name": "python3", "display_name": "Python 3"}
+RUN = "jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestExecute"
 ERRORS = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error'], mjx-merror"
 PIXELS = "image => fetch(image.src).then(r => r.arrayBuffer()).then(b => new Uint8Array(b).join())"
 
@@ -30,19 +31,17 @@ def lab(tmp_path_factory):
 
 
 def test_the_chapters_with_explorers_are_found():
-    assert [name[:2] for name in CHAPTERS] == ["01", "02", "03", "05", "06", "07", "08", "10"]
+    assert [name[:2] for name in CHAPTERS] == ["00", "01", "02", "03", "05", "06", "07", "08", "10"]
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_every_control_changes_the_picture(lab, chapter):
     with lab.notebook(chapter) as page:
         expect(page.locator(".jp-RenderedImage img").first).to_be_attached()
-        assert page.locator(".jupyter-widgets").count() == 0, "a stored widget would hide the still picture"
+        assert page.locator(".explorer").count() == 0, "a stored widget would hide the still picture"
         run_all(page)
-        explorer = page.locator(
-            ".jp-OutputArea-output.jupyter-widgets, .jp-OutputArea-output > .jupyter-widgets"
-        ).first
-        image, sentence = explorer.locator("img.widget-image"), explorer.get_by_role("status")
+        explorer = page.locator(".explorer")
+        image, sentence = explorer.get_by_role("img"), explorer.get_by_role("status")
         image.scroll_into_view_if_needed()
         opening, box = (image.evaluate(PIXELS), sentence.inner_text()), image.bounding_box()
         assert box["x"] + box["width"] <= 1280
@@ -60,8 +59,8 @@ def test_every_control_changes_the_picture(lab, chapter):
             explorer.get_by_role("button", name="Reset").click()
             expect_the_opening()
 
-        sliders = explorer.locator(".noUi-handle").all()
-        assert len(sliders) >= 2
+        sliders = explorer.get_by_role("slider", name=re.compile(r"\w")).all()
+        assert len(sliders) == explorer.locator("input").count() > 0
         for slider in sliders:
             # Many quick presses, then back again: the last position must win.
             for key in ["ArrowRight", "ArrowRight", "ArrowLeft", "ArrowLeft"] * 2:
@@ -70,13 +69,15 @@ def test_every_control_changes_the_picture(lab, chapter):
             for _ in range(4):
                 slider.press("ArrowRight")
             expect_another_picture()
+            settle_until(page, lambda: image.get_attribute("alt").endswith(sentence.inner_text()))
             reset()
         for menu in explorer.locator("select").all():
             menu.select_option(index=menu.evaluate("menu => menu.selectedIndex") + 1)
             expect_another_picture()
             reset()
         if chapter.startswith("05"):
-            play = explorer.locator(".widget-play button").first
+            assert sliders[0].get_attribute("aria-valuetext") == "90%"
+            play = explorer.get_by_role("button", name="Play")
             play.click()
             expect(sentence).to_contain_text("the peak")
             page.wait_for_timeout(1000)
@@ -99,13 +100,34 @@ def test_a_chapter_that_was_run_and_saved_reopens_with_its_picture(lab):
     name = "01_the_cloud_market.ipynb"
     with lab.notebook(name) as page:
         run_all(page)
-        expect(page.locator("img.widget-image")).to_be_attached()
+        expect(page.locator(".explorer-whole")).to_be_attached()
         page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => 0)")
-        expect(page.locator("img.widget-image")).to_be_attached()
+        expect(page.locator(".explorer-whole")).to_be_attached()
     saved = (lab.folder / name).read_text("utf-8")
     assert "ipykernel" in saved and "widget-view" not in saved
     with lab.notebook(name) as page:
         expect_a_still(page)
+
+
+def test_an_explorer_that_is_shown_twice_plays_in_both_places(lab):
+    cells = ["from cloudrev import views\nexplorer = views.shop_and_lab_explorer()\nexplorer", "explorer"]
+    notebook = new_notebook(cells=list(map(new_code_cell, cells)), metadata={"kernelspec": KERNEL})
+    nbformat.write(notebook, lab.folder / "twice.ipynb")
+    with lab.notebook("twice.ipynb") as page:
+        run_all(page)
+        page.get_by_role("button", name="Play").last.click()
+        expect(page.locator(".explorer-sentence")).to_contain_text(["At 80% availability"] * 2)
+        expect(page.locator(".explorer-readout")).to_have_text(["80%"] * 2)
+        page.evaluate(f"{RUN}({{code: 'explorer.set(availability=0.6)'}}).done.then(() => 0)")
+        expect(page.locator(".explorer-readout")).to_have_text(["60%"] * 2)
+
+
+def test_a_link_to_a_section_of_a_page_lands_on_it(lab):
+    with lab.notebook("00_start_here.ipynb") as page:
+        page.get_by_role("link", name="the checker's page").click()
+        expect(
+            page.locator(".jp-MarkdownViewer h2", has_text="What you still have to trust")
+        ).to_be_in_viewport()
 
 
 def test_a_search_shows_its_progress_and_stops_on_interrupt(lab):

@@ -1,18 +1,20 @@
 """The built book, as a reader with no network sees it."""
 
+import io
 import re
-import shlex
 import shutil
 import subprocess
-import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from browser.jupyterlab_driver import HANG_SECONDS
+from PIL import Image
+from sites import build, faults
 
 from cloudrev import views
 
@@ -20,28 +22,28 @@ ROOT = Path(__file__).parents[2]
 SOURCES = [
     path.relative_to(ROOT) for kind in ("docs/*.md", "notebooks/*.ipynb") for path in sorted(ROOT.glob(kind))
 ]
-PROSE = """() => {
-    const article = document.querySelector("article").cloneNode(true);
-    article.querySelectorAll("pre, code, style, mjx-container").forEach(element => element.remove());
-    return article.textContent;
-}"""
 FITS = "document.documentElement.scrollWidth <= window.innerWidth"
 CUT_OFF = """() => [...document.querySelectorAll("article :is(mjx-math, table)")].filter(
     wide => wide.getBoundingClientRect().right > window.innerWidth && !wide.closest(".scrolls")
 )"""
+A4_TEXT_WIDTH = 680  # pixels: 210 mm, less margins of 15 mm
+ALL_MEASURED = """async () => {
+    await MathJax.startup.promise;
+    const formulas = [...document.querySelectorAll("article mjx-math")];
+    return formulas.every(each => each.offsetWidth < 100 || each.style.getPropertyValue("--ems") > 1);
+}"""
+PAST_THE_MARGIN = """() => {
+    const margin = document.querySelector("article").getBoundingClientRect().right + 1;
+    const parts = [...document.querySelectorAll("article :is(mjx-math, table, pre, .explorer)")];
+    return parts.filter(part => part.getBoundingClientRect().right > margin).map(part => part.outerHTML);
+}"""
+LOADED_ALTS = "all => Promise.all(all.map(image => image.decode().then(() => image.alt)))"
 COLOURS = "box => [getComputedStyle(box).backgroundColor, getComputedStyle(box).color]"
-
-
-def build(folder):
-    """Run the Makefile's own Sphinx command, with this environment in place of a new one."""
-    recipe = re.search(r"\$\(BIN\)/sphinx-build (.*)", (ROOT / "Makefile").read_text())[1]
-    command = [sys.executable, "-m", "sphinx", *shlex.split(recipe)]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")
 def book(repository):
-    result = build(repository)
+    result = build("book", repository)
     assert result.returncode == 0, result.stderr
     return repository / "build" / "book"
 
@@ -54,27 +56,16 @@ def site(book):
         server.shutdown()
 
 
-def faults(page, address):
-    """Open a page, and list what failed to load, run or be typeset."""
-    found = []
-    page.on("pageerror", lambda error: found.append(error.message))
-    page.on("response", lambda response: response.status < 400 or found.append(response.url))
-    page.goto(address)
-    page.evaluate("() => window.MathJax?.startup.promise")
-    found += page.locator("mjx-merror").all_text_contents()
-    found += re.findall(r".{0,30}(?:\\[A-Za-z(\[]|\$(?!\d)|[_^]\{).{0,30}", page.evaluate(PROSE))
-    return found + page.outside
-
-
 @pytest.mark.parametrize("source", SOURCES, ids=str)
 def test_each_page_is_whole_with_no_network(site, page, source):
     assert faults(page, f"{site}/{source.with_suffix('.html')}") == []
     assert page.evaluate(FITS)
     if source.suffix == ".ipynb":
+        assert not re.search(r"Shift\+Enter|Run All|Not answered", page.locator("article").inner_text())
         cells = nbformat.read(ROOT / source, as_version=4).cells
         outputs = [output for cell in cells for output in cell.get("outputs", [])]
         figures = [o.metadata["image/png"]["alt"] for o in outputs if "image/png" in o.get("data", {})]
-        shown = page.locator(".cell_output img").evaluate_all("all => all.map(i => i.naturalWidth && i.alt)")
+        shown = page.locator(".cell_output img:not([alt=''])").evaluate_all(LOADED_ALTS)
         # Built without the real prices, an explorer's frames come below its still.
         assert [alt for alt in shown if "SIMULATED" not in alt] == figures
         assert figures or not source.name[0].isdigit()
@@ -123,25 +114,116 @@ def test_the_site_is_under_20_megabytes(book):
     [s for s in SOURCES if "_explorer(" in (ROOT / s).read_text("utf-8") and s.suffix == ".ipynb"],
     ids=str,
 )
-def test_each_explorer_moves_by_keyboard_from_the_disk(book, page, source):
-    frames = []
-    page.on("request", lambda request: "_frames/" in request.url and frames.append(request.url))
+def test_every_control_of_each_explorer_moves_by_keyboard_from_the_disk(book, page, source):
     page.goto((book / source.with_suffix(".html")).as_uri())
-    slider, sentence = page.locator(".explorer input"), page.locator(".explorer [role=status]")
-    opening = sentence.inner_text()
-    assert len(set(frames)) == 1
-    slider.press("Home" if slider.input_value() != "0" else "End")
-    assert sentence.inner_text() != opening and slider.get_attribute("aria-valuetext")
-    assert (
-        page.locator(".explorer img").evaluate("image => image.decode().then(() => image.naturalWidth)")
-        == 840
-    )
-    assert len(set(frames)) == 2
-    page.get_by_role("button", name="Reset").press("Enter")
-    assert sentence.inner_text() == opening and page.outside == []
+    explorer = page.locator(".explorer")
+    image, sentence = explorer.get_by_role("img"), explorer.get_by_role("status")
+    opening = image.get_attribute("src"), sentence.inner_text()
+    for control in explorer.locator("input, select").all():
+        control.press("Home" if control.input_value() != "0" else "End")
+        assert image.get_attribute("src") != opening[0]
+        assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") == 840
+        assert image.get_attribute("alt").endswith(sentence.inner_text())
+        page.get_by_role("button", name="Reset").press("Enter")
+        assert (image.get_attribute("src"), sentence.inner_text()) == opening
+    assert page.outside == []
 
 
-def test_play_pauses_at_the_peak_and_the_slider_follows_a_finger(book, browser):
+def choose(page, label, readout):
+    slider = page.get_by_role("slider", name=label, exact=True)
+    for place in range(int(slider.get_attribute("max")) + 1):
+        slider.fill(str(place))
+        if slider.get_attribute("aria-valuetext") == readout:
+            return
+    raise AssertionError(f"{label} has no position {readout}")
+
+
+@pytest.mark.parametrize(
+    ("chapter", "moves", "result"),
+    [
+        ("00", {"availability of spot": "80%"}, "Revenue is 12.8"),
+        ("01", {"servers S": "100,000", "guaranteed load": "0.90"}, "With 100,000 servers"),
+        ("02", {"bid": "12.0", "value v": "9.0", "outage cost κ": "4.0"}, "No bid does better"),
+        ("03", {"guaranteed price": "0.94", "low spot price": "0.50", "availability π": "0.75"}, "is 100.0%"),
+        ("05", {"fragility B": "9.00", "base value A": "1.00"}, "the peak"),
+        ("06", {"guaranteed price": "0.938", "price of level 4": "0.50", "hours at level 4": "0.75",
+                "price of level 3": "2.25", "price of level 2": "2.25"}, "earns 0.691"),
+        ("07", {"more low types": "3.0"}, "one price"),
+        ("08", {"exponent": "0.50"}, "spot price levels"),
+    ],
+)  # fmt: skip
+def test_the_moves_that_a_chapter_asks_for_can_be_made(book, page, chapter, moves, result):
+    page.goto(next(book.glob(f"notebooks/{chapter}_*.html")).as_uri())
+    for label, readout in moves.items():
+        choose(page, label, readout)
+    assert result in page.locator(".explorer-sentence").inner_text()
+
+
+def test_a_frame_of_the_book_is_the_picture_that_jupyterlab_shows_in_the_same_colours(book, page):
+    page.goto((book / "notebooks" / "03_marginal_types.html").as_uri())
+    choose(page, "availability π", "0.75")
+    choose(page, "low spot price", "0.50")
+    page.goto(page.locator(".explorer-whole").get_attribute("src"))
+    in_book = Image.open(io.BytesIO(page.locator("svg").first.screenshot())).convert("RGB")
+    explorer = views.menu_explorer()
+    opening = Image.open(io.BytesIO(explorer._widget.frame["png"]))
+    explorer.set(pi=0.75, p_L=0.5)
+    live = Image.open(io.BytesIO(explorer._widget.frame["png"]))
+
+    def share_unlike(picture):
+        return (abs(np.asarray(in_book, int) - np.asarray(picture, int)).max(axis=2) > 100).mean()
+
+    assert share_unlike(live) < 0.02 < share_unlike(opening)
+    commonest = [colour for _, colour in sorted(in_book.getcolors(2**24), reverse=True)[:6]]
+    assert (0x00, 0x72, 0xB2) in commonest
+
+
+def test_in_the_dark_an_explorer_stands_on_the_page_with_no_frame(book, page):
+    page.emulate_media(color_scheme="dark")
+    page.goto((book / "notebooks" / "05_damaged_goods.html").as_uri())
+    background, text = page.locator(".text_html:has(.explorer)").evaluate(COLOURS)
+    assert background == "rgba(0, 0, 0, 0)" and text == page.locator("body").evaluate(COLOURS)[1]
+    assert page.locator(".explorer-whole").evaluate("image => getComputedStyle(image).filter") == "none"
+
+
+@pytest.mark.parametrize("width", [390, 1100, 1280, 1700])
+def test_every_button_can_be_pressed_and_leaves_the_page_alive(book, page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    address = (book / "notebooks" / "05_damaged_goods.html").as_uri()
+    page.goto(address)
+    buttons = page.locator("button:not(.copybtn):visible")
+    assert buttons.count() >= 5
+    has_contents = page.locator("nav.page-toc").is_visible()
+    for place in range(buttons.count()):
+        page.goto(address)
+        buttons.nth(place).click()
+        for dialog in page.locator("dialog[open]").all():
+            dialog.locator("a, input").first.wait_for()
+            has_contents |= dialog.locator("nav.page-toc").is_visible()
+        page.keyboard.press("Escape")
+        page.get_by_role("switch").check()
+    assert has_contents
+
+
+def test_a_button_copies_a_cells_code(site, page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto(f"{site}/notebooks/05_damaged_goods.html")
+    page.locator(".cell_input", has_text="damage_explorer").locator(".copybtn").click()
+    page.locator(".copybtn.success").wait_for(state="attached")
+    assert page.evaluate("navigator.clipboard.readText()") == "explorer = views.damage_explorer()\nexplorer"
+
+
+@pytest.mark.parametrize("source", [s for s in SOURCES if s.suffix == ".ipynb"], ids=str)
+def test_on_a4_paper_nothing_is_cut_off(book, page, source):
+    page.goto((book / source.with_suffix(".html")).as_uri())
+    page.locator("article details").evaluate_all("all => all.forEach(each => each.open = true)")
+    page.wait_for_function(ALL_MEASURED)
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": A4_TEXT_WIDTH, "height": 1000})
+    assert page.evaluate(PAST_THE_MARGIN) == []
+
+
+def test_on_a_phone_play_pauses_at_the_peak_the_slider_follows_a_finger_and_the_panels_stack(book, browser):
     page = browser.new_page(viewport={"width": 390, "height": 800}, has_touch=True, offline=True)
     page.set_default_timeout(1000 * HANG_SECONDS)
     page.goto((book / "notebooks" / "05_damaged_goods.html").as_uri())
@@ -152,8 +234,11 @@ def test_play_pauses_at_the_peak_and_the_slider_follows_a_finger(book, browser):
         explorer = views.damage_explorer()
         explorer.set(availability=availability)
         assert sentence.inner_text() == explorer.sentence
-    page.locator(".explorer input").tap()
+    page.get_by_role("slider").first.tap()
     assert sentence.inner_text().startswith("At 65%")
+    panels = [tile.bounding_box() for tile in page.locator(".explorer-stack > div").all()[:3]]
+    assert all(panel["height"] > 250 for panel in panels)
+    assert panels[0]["y"] < panels[1]["y"] < panels[2]["y"]
     page.close()
 
 
@@ -189,11 +274,41 @@ def test_kinds_of_proof_step_look_different_in_light_and_dark(site, page):
 
 def test_the_front_page_and_search_work_straight_from_the_disk(book, page):
     page.goto((book / "index.html").as_uri())
-    page.get_by_role("link", name="chapter 00").click()
+    start = page.get_by_role("link", name="Start the course")
+    for part in (page.locator(".explorer"), start, page.locator(".routes")):
+        box = part.bounding_box()
+        assert box["y"] + box["height"] <= 720, "it must be on the first screen"
+    start.click()
     page.wait_for_url("**/00_start_here.html")
     page.goto(f"{(book / 'search.html').as_uri()}?q=Kantorovich")
     page.locator("#search-results a[href*='10_aws_calibration']").first.wait_for()
     assert page.outside == []
+
+
+def test_with_no_public_address_there_is_no_button_for_binder(book):
+    assert not any("mybinder" in page.read_text("utf-8") for page in book.glob("notebooks/*.html"))
+
+
+def test_in_a_clone_with_a_public_remote_a_chapter_has_a_button_for_binder(repository, tmp_path, page):
+    shutil.copytree(repository / "book", tmp_path / "book")
+    for folder in ("docs", "notebooks"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "docs" / "index.md").write_text("# Title\n\n```{toctree}\n../notebooks/01_one\n```\n")
+    chapter = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# One")])
+    nbformat.write(chapter, tmp_path / "notebooks" / "01_one.ipynb")
+    for step in (["init"], ["remote", "add", "origin", "git@github.com:OWNER/REPO.git"]):
+        subprocess.run(["git", *step], cwd=tmp_path, check=True, capture_output=True)
+    result = build("book", tmp_path)
+    assert result.returncode == 0, result.stderr
+    page.goto((tmp_path / "build" / "book" / "notebooks" / "01_one.html").as_uri())
+    link = page.get_by_role("link", name="Open on Binder").get_attribute("href")
+    assert link == "https://mybinder.org/v2/gh/OWNER/REPO/HEAD?urlpath=lab%2Ftree%2Fnotebooks%2F01_one.ipynb"
+
+
+def test_a_link_to_a_section_of_a_page_lands_on_it(site, page):
+    page.goto(f"{site}/notebooks/04_the_optimal_menu.html")
+    page.get_by_role("link", name="errata", exact=True).click()
+    assert page.locator(":target h3").inner_text().startswith("The false half of Proposition 2")
 
 
 def test_the_problem_sets_are_left_out(book):
@@ -208,5 +323,5 @@ def test_a_broken_link_fails_the_build(repository, tmp_path):
     shutil.copytree(repository / "book", tmp_path / "book")
     (tmp_path / "docs").mkdir()
     (tmp_path / "docs" / "index.md").write_text("# Title\n\n[A chapter](../notebooks/missing.ipynb)\n")
-    result = build(tmp_path)
+    result = build("book", tmp_path)
     assert result.returncode != 0 and "missing.ipynb" in result.stderr

@@ -62,3 +62,17 @@ def test_an_outage_cost_far_above_the_value():
     # The low type is served just badly enough to keep the high type out: downtime (v1 - v2)/(w1 - w2).
     best = cr.DiscreteMarket([3, 2], [1e9, 1e7]).optimum()
     assert best.revenue == pytest.approx(5 - (1e7 + 2) / (1e9 + 3 - 1e7 - 2), rel=1e-9)
+
+
+def test_names_label_the_tables_and_change_no_result():
+    plain = cr.DiscreteMarket([10, 4], [26, 2])
+    named = cr.DiscreteMarket([10, 4], [26, 2], names=["shop", "R|D lab"])
+    assert named.optimum() == plain.optimum()
+    assert "| shop | 10 | 26 |" in named._repr_markdown_()
+    assert r"| R\|D lab | 1 | spot |" in named.optimum()._repr_markdown_()
+
+
+@pytest.mark.parametrize("names", [["shop"], "ab", 2])
+def test_there_must_be_one_name_for_each_type(names):
+    with pytest.raises(ValueError, match="names"):
+        cr.DiscreteMarket([10, 4], [26, 2], names=names)

@@ -16,7 +16,6 @@ from cloudrev.spot import occupancy
 from cloudrev.spot.simulated import simulated_panel
 from cloudrev.views import damage
 from cloudrev.views.damage import TYPES
-from cloudrev.views.explorer import _positions
 from cloudrev.views.style import COLOURS
 
 PANEL = simulated_panel("aws-2015")
@@ -26,18 +25,13 @@ def corners(explorer):
     """Visit the opening position and every mix of extremes, and require that the axes hold still."""
     ticked = [ax for ax in explorer.figure.axes if ax.get_title("left") != "Who gains"]
     limits = [(ax.get_xlim(), ax.get_ylim()) for ax in ticked]
-    yield explorer._values()
-    ends = {
-        name: [control.min, control.max]
-        if hasattr(control, "min")
-        else _positions(control)[:: len(control.options) - 1]
-        for name, control in explorer._controls.items()
-    }
+    yield dict(explorer._values)
+    ends = {name: [each.positions[0], each.positions[-1]] for name, each in explorer._controls.items()}
     for values in product(*ends.values()):
         explorer.set(**dict(zip(ends, values, strict=True)))
         assert explorer.sentence.endswith(".") and "nan" not in explorer.sentence
         assert [(ax.get_xlim(), ax.get_ylim()) for ax in ticked] == limits
-        yield explorer._values()
+        yield dict(explorer._values)
 
 
 def line(ax, colour):
@@ -97,7 +91,7 @@ def test_damage(types):
     explorer = views.damage_explorer()
     explorer.set(types=types, availability=0.75)
     _, middle, right = explorer.figure.axes
-    for at in corners(explorer) if types == "uniform" else [explorer._values()]:
+    for at in corners(explorer) if types == "uniform" else [dict(explorer._values)]:
         market = cr.AffineMarket(at["A"], at["B"], TYPES[at["types"]])
         plain, outcome = market.guaranteed_only(), market.optimum(availability=at["availability"])
         pi, gain = middle.lines[0].get_data()
@@ -165,13 +159,14 @@ def test_fits():
 
 def test_a_blitted_frame_is_the_whole_figure_and_explorers_share_no_state():
     explorer, other = views.menu_explorer(), views.menu_explorer()
-    opening = bytes(other._image.value)
+    opening = other._widget.frame["png"]
     explorer.set(p_G=1.2, pi=0.5)
-    assert bytes(other._image.value) == opening != bytes(explorer._image.value)
+    assert other._widget.frame["png"] == opening != explorer._widget.frame["png"]
     whole = io.BytesIO()
     explorer.figure.savefig(whole, format="png", dpi=100)
     frame, redrawn = (
-        np.asarray(Image.open(f).convert("RGB"), int) for f in (io.BytesIO(explorer._image.value), whole)
+        np.asarray(Image.open(f).convert("RGB"), int)
+        for f in (io.BytesIO(explorer._widget.frame["png"]), whole)
     )
     assert (abs(frame - redrawn) > 40).mean() < 0.005
 
@@ -197,18 +192,44 @@ def test_a_bad_position_names_the_control(values):
 @pytest.mark.parametrize(
     ("A", "B", "types"), [(0.5, 3, "uniform"), (0.5, 0.75, "two peaks"), (0.1, 8.25, "mostly low")]
 )
-def test_play_pauses_where_revenue_is_highest_and_then_runs_on(A, B, types):
+def test_play_pauses_where_revenue_is_highest(A, B, types):
     explorer = views.damage_explorer()
     explorer.set(availability=1.0, A=A, B=B, types=types)
     market = cr.AffineMarket(A, B, damage.TYPES[types])
     best = np.argmax([market.optimum(availability=pi).revenue for pi in damage.AVAILABILITIES])
-    play = explorer._widget.children[0].children[-1].children[0]
-    play.value, play.playing = 0, True
-    assert play.max == best
-    play.value, play.playing = best, False
-    assert play.max == 70
-    play.playing = True
-    assert play.max == 70
+    assert explorer._widget.frame["pause"] == best
+
+
+def test_the_shop_and_the_lab_by_hand():
+    explorer = views.shop_and_lab_explorer()
+    left, right = explorer.figure.axes
+    for percent in range(50, 101):
+        q = percent / 100
+        explorer.set(availability=q)
+        lab_pays = 4 * q - 2 * (1 - q)
+        shop_prefers_spot = percent > 80
+        revenue = lab_pays + (lab_pays if shop_prefers_spot else 10)
+        assert (
+            f"Revenue is {revenue:.1f}, which is {'less' if shop_prefers_spot else 'more'}"
+            in explorer.sentence
+        )
+        assert right.lines[-1].get_xydata() == approx(np.array([[q, revenue]]))
+        assert min(right.lines[-2].get_xdata()) == q, "the curve must not give the answer away"
+        for strip, uptime in zip(left.patches, [q if shop_prefers_spot else 1, q], strict=True):
+            heights, edges, baseline = strip.get_data()
+            assert np.diff(edges)[heights > baseline].sum() == approx(100 * uptime)
+        assert ("shop buys spot" in left.texts[0].get_text()) == shop_prefers_spot
+    assert explorer._widget.frame["pause"] == 20
+
+
+def test_a_move_in_the_browser_redraws_and_code_can_set_a_slider_between_its_positions():
+    explorer = views.bid_explorer()
+    explorer._widget.places = [13, 10, 6]
+    assert explorer._widget.frame["sentence"].startswith("A bid of 6.5 ")
+    explorer.set(bid=6.2)
+    bid, *_ = explorer._widget.design["controls"]
+    assert bid["readouts"][explorer._widget.places[0]] == "6.2" and bid["readouts"][bid["opening"]] == "5.0"
+    assert explorer.sentence.startswith("A bid of 6.2 ")
 
 
 def test_no_prices_lift_a_column_of_hours_above_the_line():
