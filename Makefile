@@ -1,13 +1,13 @@
 PYTHON ?= python3
-TIMEOUT ?= 30
 BIN := .venv/bin
 # In a container the user is often root, for whom JupyterLab does not start unless told to.
 AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 PROOF_CHAPTERS := $(wildcard notebooks/0[02-8]_*.ipynb notebooks/A[13]_*.ipynb)
 MANAGE := $(BIN)/python assignments/manage.py
+LIMIT := $(if $(TIMEOUT),--timeout $(TIMEOUT))
 REPORT := $(if $(ROSTER),--roster "$(ROSTER)") $(if $(filter yes 1 true,$(SHOW_TESTS)),--show-tests)
 
-.PHONY: lab notebooks reference book slides problem assignments grade formgrader marks lint test test-thorough test-slow test-browser test-delivery chromium new-venv
+.PHONY: lab notebooks reference book slides problem assignments grade formgrader marks lint test test-thorough test-slow test-browser test-delivery test-releases chromium new-venv
 
 lab: .venv/.has-test
 	$(BIN)/jupyter-lab $(AS_ROOT) --notebook-dir . notebooks/00_start_here.ipynb
@@ -35,11 +35,11 @@ problem: .venv/.has-grading
 	$(MANAGE) problem "$(SET)" $(if $(KIND),--kind $(KIND)) $(if $(POINTS),--points $(POINTS))
 
 assignments: .venv/.has-grading
-	$(MANAGE) release --timeout $(TIMEOUT)
+	$(MANAGE) release $(LIMIT)
 
 grade: .venv/.has-grading
 	$(if $(SUBMISSIONS),,$(error Name the folder or the zip: make grade SUBMISSIONS=submissions.zip))
-	$(MANAGE) grade "$(SUBMISSIONS)" --timeout $(TIMEOUT) $(if $(JOBS),--jobs $(JOBS)) $(REPORT)
+	$(MANAGE) grade "$(SUBMISSIONS)" $(LIMIT) $(if $(JOBS),--jobs $(JOBS)) $(REPORT)
 
 formgrader: .venv/.has-grading
 	$(MANAGE) formgrader $(OPTIONS)
@@ -54,7 +54,7 @@ lint: .venv/.has-lint
 
 test: .venv/.has-test
 	$(BIN)/pytest -n 2 --dist loadscope --nbval notebooks --doctest-modules cloudrev docs/reference.md \
-		--doctest-glob reference.md tests --ignore tests/thorough --ignore tests/browser --ignore tests/delivery
+		--doctest-glob reference.md tests --ignore tests/thorough --ignore tests/browser --ignore tests/delivery --ignore tests/releases
 
 test-thorough: .venv/.has-test
 	$(BIN)/pytest -n 2 --dist loadfile tests/thorough
@@ -67,6 +67,9 @@ test-browser: .venv/.has-test chromium
 
 test-delivery: .venv/.has-test .venv/.has-grading .venv/.has-book .venv/.has-delivery chromium
 	$(BIN)/pytest -n 2 --dist loadfile tests/delivery
+
+test-releases: .venv/.has-test
+	$(BIN)/pytest -n 2 tests/releases
 
 chromium: .venv/.has-browser
 	@command -v chromium || command -v chromium-browser || $(BIN)/playwright install --with-deps chromium

@@ -7,32 +7,45 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from grader import feedback, grading, marks, roster, sets, starters, store
+from grader import grading, handouts, migrations, reporting, roster, sets, starters, store, time_limits
+from grader.sets import ProblemSet
+from grader.store import Records, Refusal
 
 
-def report(class_list: roster.Roster | None, show_tests: bool) -> None:
-    """Write the table of marks, every feedback page and, given a class list, the files to import."""
-    records = store.load_records()
-    places, remarks = roster.match(class_list, records) if class_list else ({}, [])
-    store.save_records(records)
-    with store.gradebook() as gradebook:
-        points = {
-            (student, name): marks.of(gradebook, student, name, record)
-            for student, by_set in records.items()
-            for name, record in by_set.items()
-        }
-        marks.write_table(records, points)
-        for student, name in (work for work in points if points[work]):
-            feedback.write(gradebook, student, name, records[student][name], show_tests)
-    print(f"Feedback for each student is in {store.GRADED / 'feedback'}")
-    noted = sum(bool(marks.notes_of(records[student][name])) for student, name in points)
-    unmarked = sum(row.get("unmarked", 0) for row in points.values())
-    print(f"Submissions: {len(points)}. With notes: {noted}. Written answers still to mark: {unmarked}.")
-    for remark in remarks:
-        print(remark)
-    for name, students in places.items():
-        assert class_list
-        roster.report(class_list, name, students, points)
+def set_time_limits(problem_sets: list[ProblemSet], given: int | None, records: Records) -> None:
+    """A limit that is given holds from now on. Otherwise each set keeps the one that it had."""
+    if given:
+        time_limits.remember([problem_set.name for problem_set in problem_sets], given)
+    remembered = time_limits.remembered()
+    for problem_set in problem_sets:
+        earlier = remembered.get(problem_set.name) or migrations.last_time_limit(records, problem_set.name)
+        problem_set.time_limit = earlier or time_limits.DEFAULT
+
+
+def release(arguments: argparse.Namespace) -> None:
+    known = sets.load(for_release=True)
+    set_time_limits(list(known.values()), arguments.timeout, migrations.load_records())
+    handouts.release(known)
+
+
+def grade(arguments: argparse.Namespace) -> None:
+    """Grade what is new, and report. A faulty set holds up only its own submissions."""
+    place, class_list = _submissions(arguments.submissions), _roster(arguments)
+    known, records = sets.load(), migrations.load_records()
+    found = grading.find_submissions(place, known, records)
+    handed_in = [known[name] for name in known if any(each.problem_set == name for each in found)]
+    set_time_limits(handed_in, arguments.timeout, records)
+    grading.grade(found, known, records, arguments.jobs)
+    for name, problem_set in known.items():
+        if problem_set.faults:
+            print(f"{name} cannot be graded: {' '.join(problem_set.faults)}")
+    reporting.report(records, class_list, arguments.show_tests)
+    if held_up := [problem_set.name for problem_set in handed_in if problem_set.faults]:
+        raise Refusal(f"Mend {' and '.join(held_up)}, and grade again. The other sets have been graded.")
+
+
+def _roster(arguments: argparse.Namespace) -> roster.Roster | None:
+    return roster.read(arguments.roster.expanduser()) if arguments.roster else None
 
 
 def formgrader(options: list[str]) -> None:
@@ -41,8 +54,9 @@ def formgrader(options: list[str]) -> None:
     # The Formgrader reads nbgrader_config.py from the current folder.
     os.chdir(store.HERE)
     # In a container the user is often root, for whom JupyterLab does not start unless told to.
-    as_root = ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    LabApp.launch_instance(["--LabApp.default_url=/formgrader/gradebook", *as_root, *options])
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options = ["--allow-root", *options]
+    LabApp.launch_instance(["--LabApp.default_url=/formgrader/gradebook", *options])
 
 
 def _positive(text: str) -> int:
@@ -53,7 +67,9 @@ def _positive(text: str) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     timed, reported = argparse.ArgumentParser(add_help=False), argparse.ArgumentParser(add_help=False)
-    timed.add_argument("--timeout", type=_positive, default=30, help="seconds allowed for each cell")
+    timed.add_argument(
+        "--timeout", type=_positive, help="seconds allowed for each cell, from now on (at first 30)"
+    )
     reported.add_argument("--roster", type=Path, help="a gradebook exported from Canvas or Moodle, as CSV")
     reported.add_argument("--show-tests", action="store_true", help="show the hidden tests in the feedback")
 
@@ -75,37 +91,29 @@ def _parser() -> argparse.ArgumentParser:
 def _submissions(given: Path) -> Path:
     place = given.expanduser().resolve()
     if not place.exists():
-        raise store.Refusal(f"{given} is not a folder or a zip: there is nothing of that name.")
+        raise Refusal(f"{given} is not a folder or a zip: there is nothing of that name.")
     if place.is_relative_to(store.GRADED) or store.GRADED.is_relative_to(place):
-        raise store.Refusal(
-            f"Keep the submissions apart from {store.GRADED}, where grading writes its files."
-        )
+        raise Refusal(f"Keep the submissions apart from {store.GRADED}, where grading writes its files.")
     return place
 
 
 def _run(arguments: argparse.Namespace, options: list[str]) -> None:
-    if arguments.command == "problem":
-        return starters.add(arguments.set, arguments.kind, arguments.points)
     if arguments.command in ("formgrader", "marks") and not store.RECORDS.exists():
-        raise store.Refusal("There is nothing to mark yet. Grade some submissions first.")
-    if arguments.command == "formgrader":
-        return formgrader(options)
-    store.GRADED.mkdir(exist_ok=True)
-    logging.basicConfig(filename=store.LOG, level=logging.ERROR, format="%(asctime)s %(message)s")
-    logging.captureWarnings(True)
-    if arguments.command == "release":
-        return sets.release(arguments.timeout)
-
-    class_list = roster.read(arguments.roster.expanduser()) if arguments.roster else None
-    held_up = []
-    if arguments.command == "grade":
-        held_up = grading.grade(_submissions(arguments.submissions), arguments.timeout, arguments.jobs)
-    report(class_list, arguments.show_tests)
-    if held_up:
-        raise store.Refusal(
-            f"Mend {' and '.join(held_up)}, and grade again. The other sets have been graded."
-        )
-    return None
+        raise Refusal("There is nothing to mark yet. Grade some submissions first.")
+    if arguments.command == "problem":
+        starters.add(arguments.set, arguments.kind, arguments.points)
+    elif arguments.command == "formgrader":
+        formgrader(options)
+    else:
+        store.GRADED.mkdir(exist_ok=True)
+        logging.basicConfig(filename=store.LOG, level=logging.ERROR, format="%(asctime)s %(message)s")
+        logging.captureWarnings(True)
+        if arguments.command == "release":
+            release(arguments)
+        elif arguments.command == "grade":
+            grade(arguments)
+        else:
+            reporting.report(migrations.load_records(), _roster(arguments), arguments.show_tests)
 
 
 def main() -> None:
@@ -117,7 +125,7 @@ def main() -> None:
     os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
     try:
         _run(arguments, options)
-    except (OSError, store.Refusal) as error:
+    except (OSError, Refusal) as error:
         sys.exit(str(error))
     except KeyboardInterrupt:
         sys.exit("Stopped. What has been graded is kept, and the same command goes on from there.")

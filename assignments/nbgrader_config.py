@@ -20,7 +20,7 @@ c.IgnorePattern.pattern = "^"
 c.Execute.extra_arguments = ["--log-level=ERROR"]
 c.Execute.shutdown_kernel = "immediate"
 
-# The Formgrader would otherwise need the network to typeset mathematics.
+# The Formgrader shows each rubric, and typesets mathematics without the network.
 if str(HERE) not in sys.path:
     sys.path.append(str(HERE))
-c.HTMLExporter.filters = {"markdown2html": "grader.markup.markdown_filter"}
+c.HTMLExporter.filters = {"markdown2html": "grader.rubrics.markdown_for_the_formgrader"}

@@ -77,6 +77,13 @@ class Classroom:
             gradebook.find_comment(answer, name, name, student).manual_comment = comment
             gradebook.db.commit()
 
+    def override(self, student, test, points, name=FIRST):
+        from nbgrader.api import Gradebook
+
+        with Gradebook(f"sqlite:///{self.graded / 'gradebook.db'}") as gradebook:
+            gradebook.find_grade(test, name, name, student).manual_score = points
+            gradebook.db.commit()
+
     def feedback_path(self, student, name=FIRST):
         return self.graded / "feedback" / student / name / f"{name}.html"
 

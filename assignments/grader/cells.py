@@ -1,6 +1,7 @@
 """What a problem set's cells are for, and which names their code binds and uses."""
 
 import ast
+import contextlib
 import symtable
 import warnings
 from dataclasses import dataclass, field
@@ -29,6 +30,23 @@ def in_words(error: NotebookNode) -> str:
     return ": ".join([error.ename, *error.evalue.strip().splitlines()[:1]])[:200]
 
 
+def final_number(cell: NotebookNode) -> float | None:
+    """The number that a cell ends on, if it does. nbgrader takes that of a test for the points earned."""
+    for output in cell.get("outputs", []):
+        if output.output_type == "execute_result":
+            with contextlib.suppress(ValueError):
+                return float(output.data.get("text/plain", ""))
+    return None
+
+
+def name_for_people(cell: NotebookNode) -> str:
+    """A cell's name in the set or, if the student added it, its first words."""
+    if "nbgrader" in cell.metadata:
+        return f"the cell {label(cell)}"
+    first_line = cell.source.strip().partition("\n")[0]
+    return f"the cell that begins `{first_line[:40]}`"
+
+
 def squashed(text: str) -> str:
     """Text without its white space, which editors change freely."""
     return "".join(text.split())
@@ -46,6 +64,7 @@ def as_python(code: str) -> str | None:
 
 
 def names_bound(code: str) -> set[str]:
+    """The names that the code assigns, defines or imports for later cells."""
     with warnings.catch_warnings(action="ignore"):
         symbols = symtable.symtable(as_python(code) or "", "cell", "exec").get_symbols()
     return {symbol.get_name() for symbol in symbols if symbol.is_assigned() or symbol.is_imported()}
@@ -78,18 +97,25 @@ class Problem:
     wanted: set[str] = field(default_factory=set)  # the names that the tests take from the answer
 
 
-def problems_in(source: NotebookNode) -> list[Problem]:
-    cells, starts, question = source.cells, {}, None
+def _starts(cells: list[NotebookNode]) -> dict[int, int]:
+    """For the place of each answer cell, the place of its question. An answer with none starts at itself."""
+    starts, question = {}, None
     for place, cell in enumerate(cells):
         if is_solution(cell):
-            starts[place], question = (place if question is None else question), None
+            starts[place] = place if question is None else question
+            question = None
         elif is_grade(cell):
             question = None
         elif cell.cell_type == "markdown":
             question = place
+    return starts
 
-    problems = []
-    for (place, start), end in zip(starts.items(), [*starts.values(), len(cells)][1:], strict=True):
+
+def problems_in(source: NotebookNode) -> list[Problem]:
+    cells, problems = source.cells, []
+    starts = _starts(cells)
+    ends = [*starts.values(), len(cells)][1:]
+    for (place, start), end in zip(starts.items(), ends, strict=True):
         answer, tests = cells[place], [cell for cell in cells[place:end] if is_test(cell)]
         needed = {name for test in tests for name in names_needed(test.source)}
         problems.append(

@@ -2,151 +2,182 @@
 
 import hashlib
 import importlib.util
-from concurrent.futures import Future, as_completed
+from concurrent.futures import as_completed
+from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
-from nbgrader.api import Gradebook
 
-from . import doubts, inbox, marks, running, sets, sorting, store, students, submissions
-from .cells import squashed
-from .sets import ProblemSet
-from .store import Record, Records, Refusal
+from . import (
+    doubts,
+    inbox,
+    marks,
+    migrations,
+    reading,
+    repair,
+    running,
+    sets,
+    sorting,
+    store,
+    students,
+    submissions,
+    trials,
+)
+from .sets import ProblemSet, Sets
+from .store import NO_SET, Record, Records, Refusal
 from .submissions import Submission
 
 # Raise this when a change could alter a mark, so that every submission is run again.
-METHOD = 2
+METHOD = 3
+RESUBMITTED = "resubmitted, so check any marks that you gave before"
 
 
-def grade(place: Path, timeout: int, jobs: int | None) -> list[str]:
-    """Grade the folder or zip at `place`. Returns the faults of sets that kept work from being graded."""
+@dataclass
+class Job:
+    """One student's stored work on one set."""
+
+    student: str
+    problem_set: ProblemSet
+    record: Record
+
+    @property
+    def filed_as(self) -> str:
+        return store.filed_as(self.student, self.record)
+
+    def path(self, step: str) -> Path:
+        return store.notebook_path(step, self.filed_as, self.problem_set.name)
+
+    def run_key(self) -> list[object]:
+        """All that a run depends on. If it is as at the last run, there is no need for another."""
+        stored = self.path("submitted")
+        work = hashlib.sha256(stored.read_bytes() + repr(sets.files_beside(stored)).encode()).hexdigest()
+        return [work, self.problem_set.digest, self.problem_set.time_limit, METHOD]
+
+    def needs_a_run(self) -> bool:
+        if self.problem_set.faults or not self.path("submitted").exists():
+            return False
+        return self.record.get("graded") != self.run_key() or not self.path("autograded").exists()
+
+
+def find_submissions(place: Path, known: Sets, records: Records) -> list[Submission]:
+    """The submissions in the folder or zip at `place`. Records under a former name move to today's."""
     try:
         files = inbox.files_in(place)
     except Refusal as refusal:
         raise Refusal(f"{place} {refusal}.") from None
-    known, records = sets.load(), store.load_records()
     items, remarks = sorting.sort_out(files, known, records, "" if place.is_dir() else place.stem)
-    print(*remarks, sep="\n", end="\n" * bool(remarks))
+    for remark in remarks:
+        print(remark)
     if not items:
         raise Refusal(
             f"{place} holds no submissions. Give each student a folder in it, with their notebooks."
         )
-    students.adopt_unparsed(
-        records, {item.origin.person for item in items}, list(known), marks.marked_by_hand()
-    )
-    found = list(submissions.gather(items, known, records))
-    for submission in found:
-        records.get(submission.student, {}).pop("", None)
-    _run_all(found, known, records, timeout, jobs)
-
-    for name, problem_set in known.items():
-        if problem_set.faults:
-            print(f"{name} cannot be graded: {' '.join(problem_set.faults)}")
-    return sorted({s.problem_set for s in found if s.problem_set and known[s.problem_set].faults})
+    marked = marks.marked_by_hand()
+    migrations.rename_whole_file_names(records, {item.origin.person for item in items}, list(known), marked)
+    students.reveal_names(records, submissions.arrivals(items), marked)
+    return list(submissions.gather(items, known, records))
 
 
-def _run_all(
-    found: list[Submission], known: dict[str, ProblemSet], records: Records, timeout: int, jobs: int | None
-) -> None:
+def grade(found: list[Submission], known: Sets, records: Records, cores: int | None) -> None:
+    """Store each submission that is new, and run each whose work, set or time limit has changed."""
     done = 0
 
-    def finish(submission: Submission, notes: list[str]) -> None:
+    def announce(student: str, name: str) -> None:
         nonlocal done
         done += 1
-        record = records[submission.student][submission.problem_set]
-        record["notes"] = list(dict.fromkeys(notes))
         store.save_records(records)
-        summary = "; ".join(marks.notes_of(record)) or "graded"
-        print(f"[{done}/{len(found)}] {submission.student} {submission.problem_set}: {summary}", flush=True)
+        summary = "; ".join(marks.notes_in(records[student][name])) or "graded"
+        print(f"[{done}/{len(found)}] {student} {name}: {summary}", flush=True)
 
-    waiting: list[tuple[Submission, Record, list[object], float]] = []
-    with store.gradebook() as gradebook:
-        for submission in found:
-            record = records.setdefault(submission.student, {}).setdefault(
-                submission.problem_set, {"notes": []}
-            )
-            if 0 < submission.origin.upload < record.get("upload", 0) and "graded" in record:
-                finish(submission, [*record["notes"], "an earlier upload was given again, and not graded"])
-                continue
-            record |= submission.origin.for_record()
-            if submission.notebook is None:
-                finish(submission, [*submission.notes, _not_graded(record)])
-            elif run := _stage(submission, record, known[submission.problem_set], timeout, gradebook):
-                before = marks.of(gradebook, submission.student, submission.problem_set, record)
-                waiting.append((submission, record, run, before.get("automatic", 0)))
-            else:
-                finish(submission, _notes(submission, record))
+    jobs = []
+    for submission in found:
+        record = _take_in(submission, records)
+        name = submission.problem_set
+        job = Job(submission.student, known[name], record) if name in known else None
+        if job and job.needs_a_run():
+            _prepare(job)
+            jobs.append(job)
+        else:
+            announce(submission.student, name)
+    store.save_records(records)
 
-    with running.workers(jobs) as pool:
-        names = {submission.problem_set for submission, *_ in waiting}
-        trials = {name: pool.submit(sets.failed_by_solutions, known[name], timeout) for name in names}
-        runs: dict[Future[None], tuple[Submission, Record, list[object], float]] = {}
-        for job in waiting:
-            student = job[1].get("filed_as", job[0].student)
-            runs[pool.submit(store.nbgrader, running.Autograde, job[0].problem_set, student, timeout)] = job
-        for future in as_completed(runs):
-            submission, record, run, earlier = runs[future]
+    with running.workers(cores) as pool:
+        names = {job.problem_set.name for job in jobs}
+        unsound = {name: pool.submit(trials.failed_by_solutions, known[name]) for name in names}
+        runs = {pool.submit(running.run_submission, job.problem_set, job.filed_as): job for job in jobs}
+        for run in as_completed(runs):
+            job = runs[run]
             try:
-                future.result()
+                run.result()
             except Refusal as refusal:
-                finish(submission, [*submission.notes, f"nbgrader failed: {refusal}", _not_graded(record)])
-                continue
-            record["graded"] = run
-            record["doubts"] = _doubts(submission, record, trials[submission.problem_set].result(), timeout)
-            with store.gradebook() as gradebook:
-                now = marks.of(gradebook, submission.student, submission.problem_set, record)["automatic"]
-            if now < earlier:
-                record["doubts"].append(f"the automatic points fell from {earlier:g} to {now:g}")
-            finish(submission, _notes(submission, record))
+                job.record["passing"] = [f"nbgrader failed: {refusal}", _not_graded(job.record)]
+            else:
+                _record_the_run(job, unsound[job.problem_set.name].result())
+            announce(job.student, job.problem_set.name)
+
+
+def _take_in(submission: Submission, records: Records) -> Record:
+    """Make a submission the student's stored work, unless it is older than that or cannot be graded."""
+    by_set = records.setdefault(submission.student, {})
+    if submission.problem_set != NO_SET:
+        by_set.pop(NO_SET, None)
+    record = by_set.setdefault(submission.problem_set, {"notes": []})
+    record["passing"] = []
+
+    if submission.history.is_old or (submission.notebook and migrations.was_superseded(submission, record)):
+        # Even so, the file may bring a number by which the roster knows her.
+        for key, value in submission.origin.for_record().items():
+            record.setdefault(key, value)
+        if not submission.history.has_the_newest_file:
+            record["passing"] = ["an earlier upload was given again, and the newer work still counts"]
+        return record
+
+    record |= submission.origin.for_record()
+    if submission.notebook is None:
+        record["passing"] = [*submission.notes, _not_graded(record)]
+        if "graded" not in record:
+            record["notes"] = []
+        return record
+
+    if "answers" not in record:
+        record["answers"] = migrations.first_answers(submission, record)
+    record["notes"] = list(submission.notes)
+    if record["answers"] != submission.digest:
+        record["notes"].append(RESUBMITTED)
+    record |= submission.history.for_record()
+    _store(submission, store.filed_as(submission.student, record))
+    return record
 
 
 def _not_graded(record: Record) -> str:
-    return "not graded" + ", so the marks are those of an earlier submission" * ("graded" in record)
-
-
-def _notes(submission: Submission, record: Record) -> list[str]:
-    again = ["resubmitted, so check any marks that you gave before"] * (
-        record["answers"] != submission.digest
+    return (
+        "not graded, so the marks are those of an earlier submission" if "graded" in record else "not graded"
     )
-    return [*submission.notes, *record.get("doubts", []), *again]
 
 
-def _doubts(submission: Submission, record: Record, unsound: dict[str, str], timeout: int) -> list[str]:
-    path = store.notebook_path(
-        "autograded", record.get("filed_as", submission.student), submission.problem_set
-    )
-    return [*doubts.about(nbformat.read(path, as_version=4), submission.answered, unsound, timeout)]
-
-
-def _stage(
-    submission: Submission, record: Record, problem_set: ProblemSet, timeout: int, gradebook: Gradebook
-) -> list[object] | None:
-    """Put a submission where nbgrader looks, and describe the run. None if that very run has been made."""
-    student, text = record.get("filed_as", submission.student), nbformat.writes(submission.notebook).encode()
-    path = store.notebook_path("submitted", student, problem_set.name)
-    if "answers" not in record:
-        record["answers"] = submission.digest if _is_first(submission, record, path) else ""
-    work = hashlib.sha256(text + repr(sorted(submission.beside.items())).encode()).hexdigest()
-    run: list[object] = [work, problem_set.digest, timeout, METHOD]
-    if record.get("graded") == run and store.notebook_path("autograded", student, problem_set.name).exists():
-        return None
+def _store(submission: Submission, filed_as: str) -> None:
+    """Put a submission where nbgrader looks. Files from an earlier one stay, since this one may need them."""
+    path = store.notebook_path("submitted", filed_as, submission.problem_set)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(text)
-    # The notebook may import a module of the student's, or read their data. None may stand in for a library.
+    path.write_bytes(nbformat.writes(submission.notebook).encode())
     for name, content in submission.beside.items():
         module, _, suffix = name.partition(".")
-        shadows = suffix == "py" and module.isidentifier() and importlib.util.find_spec(module)
-        if not shadows and not name.endswith(".ipynb") and name != "timestamp.txt":
+        hides_a_library = suffix == "py" and module.isidentifier() and importlib.util.find_spec(module)
+        means_something_to_nbgrader = name.endswith(".ipynb") or name == "timestamp.txt"
+        if not hides_a_library and not means_something_to_nbgrader:
             (path.parent / students.named(name).name[-100:]).write_bytes(content)
-    # Two workers that each added the same new student would clash.
-    gradebook.update_or_create_student(student)
-    return run
 
 
-def _is_first(submission: Submission, record: Record, stored: Path) -> bool:
-    """True unless a record in format 1, which has no digest of the answers, is of other work than this."""
-    if "first" not in record:
-        return True
-    before = "".join(cell.source for cell in sets.read(stored).cells) if stored.exists() else ""
-    same = all(squashed(cell.text) in squashed(before) for cell in submission.own)
-    return same and record["first"] == record["graded"][0]
+def _prepare(job: Job) -> None:
+    """Note the scores that the run will replace."""
+    with store.gradebook() as gradebook:
+        # Two workers that each added the same new student would clash.
+        gradebook.update_or_create_student(job.filed_as)
+        marks.remember_scores(gradebook, job.student, job.problem_set.name, job.record)
+
+
+def _record_the_run(job: Job, unsound: dict[str, str]) -> None:
+    stored = reading.cells_in(job.path("submitted").read_bytes()) or []
+    answered = repair.answered(reading.align(stored, job.problem_set), job.problem_set)
+    job.record["doubts"] = list(doubts.about(sets.read(job.path("autograded")), answered, unsound))
+    job.record["graded"] = job.run_key()

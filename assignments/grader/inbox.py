@@ -43,6 +43,7 @@ class _Allowance:
 
 
 def files_in(place: Path) -> list[File]:
+    """Every file and folder in a folder or a zip, in the order of their paths."""
     if not place.is_dir():
         files = [*_in_zip(place, (), _Allowance(), depth=1)]
     else:
@@ -50,18 +51,19 @@ def files_in(place: Path) -> list[File]:
     return sorted(files, key=lambda file: file.path)
 
 
-def _is_clutter(name: str) -> bool:
+def is_clutter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in CLUTTER
 
 
 def _in_folder(folder: Path, above: tuple[str, ...], left: _Allowance) -> Iterator[File]:
     for entry in sorted(folder.iterdir()):
         path = (*above, unicodedata.normalize("NFC", entry.name))
-        if _is_clutter(entry.name):
+        if is_clutter(entry.name):
             continue
         try:
             if entry.is_dir():
                 yield File(path)
+                # A link deeper down could lead in a circle.
                 if not (above and entry.is_symlink()):
                     yield from _in_folder(entry, path, left)
             else:
@@ -85,6 +87,7 @@ def _opened(file: File, left: _Allowance, depth: int) -> list[File]:
 
 
 def _in_zip(place: Path | io.BytesIO, above: tuple[str, ...], left: _Allowance, depth: int) -> Iterator[File]:
+    """What a zip holds. `above` is its own path, and `depth` counts it and the zips that it lies in."""
     try:
         archive = zipfile.ZipFile(place)
     except UNREADABLE:
@@ -102,7 +105,7 @@ def _in_zip(place: Path | io.BytesIO, above: tuple[str, ...], left: _Allowance, 
         parts = tuple(part for part in name.split("/") if part not in ("", "."))
         if ".." in parts or re.match("/|[A-Za-z]:/", name):
             yield File((*above, name), fault="has a path that leads out of its zip")
-        elif parts and not any(map(_is_clutter, parts)):
+        elif parts and not any(map(is_clutter, parts)):
             moment = time.mktime((*entry.date_time, 0, 0, -1))
             read = None if name.endswith("/") else partial(archive.read, entry)
             yield from _opened(File((*above, *parts), moment, read), left, depth)

@@ -47,6 +47,7 @@ def public_part(text: str) -> str:
 
 
 def _marker_faults(cell: NotebookNode) -> Iterator[str]:
+    """The first marker that is misspelt, unpaired or in the wrong kind of cell."""
     if is_solution(cell) and cell.cell_type != "code" and not any(m in cell.source for m in MARKERS):
         return  # all of it is removed
     opened = None
@@ -56,13 +57,15 @@ def _marker_faults(cell: NotebookNode) -> Iterator[str]:
             continue
         side, kind = marker.split(" ", 1)
         if marker not in line:
-            if opened and ((side, kind) != ("END", opened) or f"END {opened}" in cell.source):
+            could_close_the_secret = (side, kind) == ("END", opened) and f"END {opened}" not in cell.source
+            if opened and not could_close_the_secret:
                 continue  # a comment inside the secret
             meant = f"{'END' if opened else 'BEGIN'} {kind}"
             yield f"has `{line.strip()}`, which is no marker. Write `### {meant}`"
             return
-        if not HOMES[kind][0](cell):
-            yield f"has `{marker}`, but is not marked as '{HOMES[kind][1]}'"
+        may_hold_it, kind_of_cell = HOMES[kind]
+        if not may_hold_it(cell):
+            yield f"has `{marker}`, but is not marked as '{kind_of_cell}'"
             return
         if opened != (kind if side == "END" else None):
             missing = f"END {opened}" if opened else f"BEGIN {kind}"
@@ -92,6 +95,7 @@ def _cell_faults(cell: NotebookNode) -> Iterator[str]:
 
 
 def faults(source: NotebookNode) -> list[str]:
+    """A sentence for each slip in a set's source."""
     found = []
     for place, cell in enumerate(source.cells, start=1):
         name = cell.metadata.get("nbgrader", {}).get("grade_id") or f"`{cell.source.strip()[:40]}`"

@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 from xml.etree.ElementTree import tostring
 
-from jinja2 import pass_context
 from latex2mathml.converter import convert_to_element
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
@@ -34,7 +33,7 @@ def mathematics(latex: str, display: str) -> str:
         # Chromium knows neither boxes nor the alignment of columns, but follows CSS.
         if node.tag == "menclose":
             node.set("style", "border: 1px solid; padding: 0.2em")
-        if side := node.tag == "mtd" and node.get("columnalign"):
+        if node.tag == "mtd" and (side := node.get("columnalign")):
             node.set("style", f"text-align: {side}; text-align: -webkit-{side}; padding: 0.2em 0.15em")
     return tostring(formula, encoding="unicode", method="html")
 
@@ -57,12 +56,6 @@ class _Renderer(IPythonRenderer):
 
 
 def markdown(text: str, attachments: Mapping[str, Any] | None = None) -> str:
+    """The text as HTML, with the `attachments` of its cell as pictures inside it."""
     renderer = _Renderer(escape=False, attachments=dict(attachments or {}), exclude_anchor_links=True)
     return MarkdownWithMath(renderer=renderer).render(text)
-
-
-@pass_context
-def markdown_filter(context: Any, text: str) -> str:
-    """`markdown`, for the Formgrader's templates."""
-    page = markdown(text, context.get("cell", {}).get("attachments"))
-    return page.replace("<img ", '<img style="max-width: 100%" ')

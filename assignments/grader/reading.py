@@ -1,6 +1,7 @@
 """Reads a student's notebook, and lines its cells up with a handout's."""
 
 import base64
+import contextlib
 import hashlib
 import json
 import mimetypes
@@ -15,8 +16,9 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader.utils import compute_checksum, is_solution
 
+from . import time_limits
 from .cells import as_python, label, squashed
-from .inbox import UNREADABLE, File
+from .inbox import UNREADABLE
 from .sets import ProblemSet
 
 PICTURE = re.compile(
@@ -50,14 +52,11 @@ class Work:
     added: dict[str, list[Cell]] = field(default_factory=lambda: defaultdict(list))  # after that cell
     notes: list[str] = field(default_factory=list)
 
-    def own_cells(self) -> list[Cell]:
-        return [cell for group in (self.versions, self.added) for cells in group.values() for cell in cells]
 
-
-def cells_of(file: File) -> list[Cell] | None:
+def cells_in(content: bytes) -> list[Cell] | None:
     """A notebook's cells, or None if the file is no notebook."""
     try:
-        return [_cell(raw) for raw in json.loads(file.read() if file.read else b"")["cells"]]
+        return [_cell(raw) for raw in json.loads(content)["cells"]]
     except (*UNREADABLE, LookupError, TypeError, AttributeError):
         return None
 
@@ -67,21 +66,21 @@ def _text(value: Any) -> str:
 
 
 def _cell(raw: dict[str, Any]) -> Cell:
-    cell = Cell(raw.get("cell_type") == "code", _text(raw.get("source")), id=str(raw.get("id", "")))
-    try:
+    """A cell from its JSON. If its metadata or its outputs are damaged, it goes without them."""
+    text = _text(raw.get("source"))
+    cell = Cell(
+        raw.get("cell_type") == "code", time_limits.without_the_sentence(text), id=str(raw.get("id", ""))
+    )
+    with contextlib.suppress(LookupError, TypeError, AttributeError, ValueError):
         cell.label = str(raw["metadata"]["nbgrader"]["grade_id"])
-        node = nbformat.from_dict(raw | {"source": cell.text})
+        node = nbformat.from_dict(raw | {"source": text})
         cell.untouched = compute_checksum(node) == node.metadata.nbgrader.checksum
-    except (LookupError, TypeError, AttributeError, ValueError):
-        pass
-    try:
+    with contextlib.suppress(TypeError, AttributeError):
         shown = {f"output {n}": output.get("data", {}) for n, output in enumerate(raw.get("outputs") or [])}
         for name, forms in (shown | (raw.get("attachments") or {})).items():
             for kind in (kind for kind in forms if kind.startswith("image/")):
                 data = _text(forms[kind])
                 cell.pictures[name] = {kind: _base64(data.encode()) if "<svg" in data else squashed(data)}
-    except (TypeError, AttributeError):
-        pass
     return cell
 
 
@@ -137,72 +136,93 @@ def labels(cells: list[Cell], handout: NotebookNode) -> list[str]:
 
 def sets_in(cells: list[Cell], file: str, sets: Mapping[str, ProblemSet]) -> list[str]:
     """The sets that a notebook answers. Students rename files, so the name only settles a tie."""
-    texts, found, explained = {squashed(cell.text) for cell in cells}, [], set[int]()
-    places = {
-        name: {place for place, at in enumerate(labels(cells, each.handout)) if at}
-        for name, each in sets.items()
-    }
-    fit = {
-        name: (len(places[name]) + sum(squashed(c.source) in texts for c in each.handout.cells), name in file)
-        for name, each in sets.items()
-    }
+    texts = {squashed(cell.text) for cell in cells}
+    places: dict[str, set[int]] = {}  # of the notebook's cells that each set recognises
+    fit: dict[str, tuple[int, bool]] = {}
+    for name, problem_set in sets.items():
+        places[name] = {place for place, found in enumerate(labels(cells, problem_set.handout)) if found}
+        same_texts = sum(squashed(cell.source) in texts for cell in problem_set.handout.cells)
+        fit[name] = len(places[name]) + same_texts, name in file
+
+    answered: list[str] = []
+    explained: set[int] = set()
     for name in sorted(sets, key=fit.__getitem__, reverse=True):
         new = places[name] - explained
-        rivals = [other for other in sets if (fit[other], places[other]) == (fit[name], places[name])]
+        is_tied = any(
+            (fit[other], places[other]) == (fit[name], places[name]) for other in sets.keys() - {name}
+        )
         # One matching text is too little: two sets may start with the same imports.
-        if len(rivals) == 1 and (len(new) > 1 or any(cells[place].label for place in new)):
-            found.append(name)
+        is_convincing = len(new) > 1 or any(cells[place].label for place in new)
+        if is_convincing and not is_tied:
+            answered.append(name)
         explained |= new
-    return found
+    return answered
 
 
 def align(cells: list[Cell], problem_set: ProblemSet) -> Work:
+    """File each of a notebook's cells as a version of an answer, or as added after one of the handout's."""
     originals = {label(cell): cell for cell in problem_set.handout.cells}
     problem_of = {name: problem.answer for problem in problem_set.problems for name in problem.cells}
-    names, work, anchor = labels(cells, problem_set.handout), Work(), ""
     blanks = {"", *(squashed(cell.source) for cell in originals.values() if is_solution(cell))}
+    names = labels(cells, problem_set.handout)
+    homes = _homes(names, cells, originals)
+
+    work = Work(notes=_damage(names, cells, originals))
+    anchor = ""  # the last of the handout's cells that we have passed
+    for place, (name, cell) in enumerate(zip(names, cells, strict=True)):
+        previous_anchor = anchor
+        if homes.get(name) == place:
+            anchor = name
+        original = originals.get(name)
+        if original is not None and not is_solution(original):
+            work.versions.setdefault(name, [])
+            if squashed(cell.text) != squashed(original.source) or cell.pictures:
+                _keep_edits(work, cell, original, previous_anchor, anchor)
+        elif original is not None and problem_of[name] == problem_of.get(anchor):
+            work.versions[name].append(replace(cell, is_code=original.cell_type == "code"))
+        elif cell.pictures or squashed(cell.text) not in blanks:
+            # This includes an answer cell that was pasted under another question, and so answers that one.
+            work.added[anchor].append(cell)
+    return work
+
+
+def _homes(names: list[str], cells: list[Cell], originals: Mapping[str, NotebookNode]) -> dict[str, int]:
+    """The place of each handout cell. Among copies, it is that with the original's id, or else the first."""
     homes: dict[str, int] = {}
     for place, (name, cell) in enumerate(zip(names, cells, strict=True)):
         if name and (name not in homes or cell.id == originals[name].id):
             homes[name] = place
+    return homes
 
-    for place, (name, cell) in enumerate(zip(names, cells, strict=True)):
-        before, at_home = anchor, homes.get(name) == place
-        anchor = name if at_home else anchor
-        original = originals.get(name)
-        if original is not None and is_solution(original) and problem_of[name] == problem_of.get(anchor):
-            work.versions[name].append(replace(cell, is_code=original.cell_type == "code"))
-        elif original is None or is_solution(original):
-            # A copy of an answer cell that was pasted under another question answers that question.
-            if cell.pictures or squashed(cell.text) not in blanks:
-                work.added[anchor].append(cell)
-        else:
-            work.versions.setdefault(name, [])
-            if squashed(cell.text) != squashed(original.source) or cell.pictures:
-                _keep_edits(work, cell, original, before, anchor)
 
-    stripped = not any(cell.label in originals for cell in cells)
-    work.notes += ["the cells had lost their metadata, and were recognised by their text"] * stripped
+def _damage(names: list[str], cells: list[Cell], originals: Mapping[str, NotebookNode]) -> list[str]:
+    """A note on each of the handout's cells that is gone, or that is there twice."""
+    notes = []
+    lost_metadata = not any(cell.label in originals for cell in cells)
+    if lost_metadata:
+        notes.append("the cells had lost their metadata, and were recognised by their text")
     for name, original in originals.items():
+        # Without its metadata, an answer cell that was filled in cannot be recognised.
+        should_be_found = "nbgrader" in original.metadata and not (lost_metadata and is_solution(original))
         if names.count(name) > 1:
-            work.notes.append(f"cell {name} was duplicated")
-        elif (
-            name not in names and "nbgrader" in original.metadata and not (stripped and is_solution(original))
-        ):
-            work.notes.append(f"cell {name} was deleted")
-    return work
+            notes.append(f"cell {name} was duplicated")
+        elif name not in names and should_be_found:
+            notes.append(f"cell {name} was deleted")
+    return notes
 
 
-def _keep_edits(work: Work, cell: Cell, original: NotebookNode, before: str, anchor: str) -> None:
+def _keep_edits(work: Work, cell: Cell, original: NotebookNode, previous_anchor: str, anchor: str) -> None:
     """A question or a test is put back as it was. Whatever was typed into it becomes the student's cell."""
-    ours = set(map(squashed, original.source.splitlines())) | {""}
-    lines = cell.text.splitlines()
-    typed = [] if cell.untouched else [line for line in lines if squashed(line) not in ours]
+    our_lines = set(map(squashed, original.source.splitlines())) | {""}
+    typed = (
+        [] if cell.untouched else [line for line in cell.text.splitlines() if squashed(line) not in our_lines]
+    )
     if squashed(cell.text) != squashed(original.source):
         work.notes.append(f"cell {label(original)} differs from the handout, and was restored")
     if original.cell_type == "code":
-        # It runs before the restored cell, so an added import stays, and a changed number does not.
-        work.added[before] += [Cell(True, cell.text)] * bool(typed)
+        if typed:
+            # It runs before the restored cell, so an added import stays, and a changed number does not.
+            work.added[previous_anchor].append(Cell(True, cell.text))
         return
     pictures = {name: p for name, p in cell.pictures.items() if name not in original.get("attachments", {})}
     if typed or pictures:

@@ -51,16 +51,17 @@ class Repair:
         self.notebook = copy.deepcopy(problem_set.handout)
         self.cells = {label(cell): cell for cell in self.notebook.cells}
         self.before: dict[str, list[Cell]] = {}
-        unanswered, scattered = [], bool(beside)
+        unanswered = []
+        is_scattered = bool(beside)  # over several files or cells
         for problem in problem_set.problems:
             versions = edits(self.work, problem, problem_set)
             if not problem.written:
                 self._place_code(problem, versions)
             elif pieces := self._gather(problem, versions):
-                scattered |= pieces > 1
+                is_scattered = is_scattered or pieces > 1
             else:
                 unanswered.append(problem.answer)
-        if unanswered and (scattered or self._has_loose_prose(problem_set)):
+        if unanswered and (is_scattered or self._has_loose_prose(problem_set)):
             # nbgrader leaves any changed answer for the marker, where it would give a blank one 0.
             for name in unanswered:
                 self.cells[name].source = LOOK_ELSEWHERE
@@ -73,7 +74,9 @@ class Repair:
         """Put all that lies under a written question into its answer cell, and count the pieces."""
         pieces = []
         for name in problem.cells:
-            pieces += (versions if name == problem.answer else []) + self.work.added[name]
+            if name == problem.answer:
+                pieces += versions
+            pieces += self.work.added[name]
             # Code also stays where it is, since later cells may need it.
             self.work.added[name] = [cell for cell in self.work.added[name] if not cell.is_prose]
         if pieces:
@@ -86,29 +89,42 @@ class Repair:
         return len(pieces)
 
     def _place_code(self, problem: Problem, versions: list[Cell]) -> None:
-        answer, added = self.cells[problem.answer], self.work.added
+        """Fill a code answer from its own cell or, if that is blank, from cells that the student added."""
         if versions:
-            self.before[problem.answer], answer.source = versions[:-1], versions[-1].text
+            self._answer_with(problem, versions)
             return
         if not self.work.versions[problem.answer] and problem.tests:
             # The blank answer would replace one that the student has put in a cell of their own.
-            answer.source = "# This cell was deleted."
-        near = [(name, cell) for name in problem.cells for cell in added[name] if cell.is_code]
-        hits = [n for n, (_, cell) in enumerate(near) if _defines(cell, problem) or not problem.wanted]
-        early = [n for n in hits if near[n][0] not in problem.tests]
-        moved = near[: max(early or hits, default=-1) + 1]
-        for name, cell in moved:
-            added[name] = [other for other in added[name] if other is not cell]
-        # One that lies under another question is copied, since that question may need it too.
-        theirs = [cell for _, cell in moved] or [
-            c for cs in added.values() for c in cs if _defines(c, problem)
-        ]
-        if theirs:
+            self.cells[problem.answer].source = "# This cell was deleted."
+        moved = self._take_code_from_under(problem)
+        # A cell under another question is copied, since that question may need it too.
+        elsewhere = [cell for cells in self.work.added.values() for cell in cells if _defines(cell, problem)]
+        if moved or elsewhere:
             # The blank runs first, since it may declare the symbols that the answer uses.
             blanks = [blank for blank in self.work.versions[problem.answer][:1] if blank.text.strip()]
-            self.before[problem.answer], answer.source = blanks + theirs[:-1], theirs[-1].text
+            self._answer_with(problem, blanks + (moved or elsewhere))
             if blanks or not moved:
                 self.notes.append(f"{problem.answer} was taken from a cell that the student added")
+
+    def _answer_with(self, problem: Problem, cells: list[Cell]) -> None:
+        """The last cell becomes the answer, and the others run just before it."""
+        self.before[problem.answer] = cells[:-1]
+        self.cells[problem.answer].source = cells[-1].text
+
+    def _take_code_from_under(self, problem: Problem) -> list[Cell]:
+        """Remove and return the code added under a question, up to the last cell that answers it.
+
+        An answer above the tests is preferred to one below them.
+        """
+        added = self.work.added
+        code = [(anchor, cell) for anchor in problem.cells for cell in added[anchor] if cell.is_code]
+        answers = [n for n, (_, cell) in enumerate(code) if _defines(cell, problem) or not problem.wanted]
+        above_the_tests = [n for n in answers if code[n][0] not in problem.tests]
+        last = max(above_the_tests or answers, default=-1)
+        taken = code[: last + 1]
+        for anchor, cell in taken:
+            added[anchor] = [other for other in added[anchor] if other is not cell]
+        return [cell for _, cell in taken]
 
     def _has_loose_prose(self, problem_set: ProblemSet) -> bool:
         """True if the student wrote prose outside the written answers, beyond a name at the top."""
@@ -122,9 +138,11 @@ class Repair:
     def _prose(self, cell: Cell) -> NotebookNode:
         text, pictures, missing = with_pictures(cell, self.beside)
         self.notes += [f"the picture {name} was not handed in" for name in missing]
-        return new_markdown_cell(text, **({"attachments": pictures} if pictures else {}))
+        return new_markdown_cell(text, attachments=pictures) if pictures else new_markdown_cell(text)
 
     def _assemble(self) -> None:
+        """Put the student's own cells in their places among the handout's."""
+
         def theirs(cells: list[Cell]) -> list[NotebookNode]:
             return [new_code_cell(cell.text) if cell.is_code else self._prose(cell) for cell in cells]
 

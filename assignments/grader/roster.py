@@ -1,33 +1,30 @@
-"""Reads a class list exported from Canvas or Moodle, and writes marks in the form that it imports.
+"""Reads a class list exported from Canvas or Moodle, and finds whose each mark is.
 
-Both systems erase a mark when they import an empty cell. So each set gets a file of its own, with a row only
-for each student who has a mark.
+A mark must never reach the wrong student. So where there is any doubt, it reaches no one, with a remark.
 """
 
-import codecs
-import csv
-import io
 import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from . import store
-from .marks import Marks
-from .store import Record, Records, Refusal
+from . import spreadsheet
+from .marks import Mark, Marks
+from .store import NO_SET, Refusal
 
 CANVAS, MOODLE, WORKSHEET = "Canvas's gradebook", "Moodle's gradebook", "Moodle's grading worksheet"
 ACCOUNTS = ["sis login id", "sis user id", "email address", "username", "id number"]
-MOODLE_MARK = re.compile(r".*\((Real|Percentage|Letter|Feedback)\)|Last downloaded.*")
 
 
-@dataclass
+@dataclass(eq=False)
 class Entry:
+    """One person's row."""
+
     name: str
     cells: dict[str, str]  # by the column's title in small letters
     number: str
-    aliases: set[str]
+    aliases: set[str]  # her name in every order, and her accounts, all as `_plain` writes them
 
 
 @dataclass
@@ -37,12 +34,13 @@ class Roster:
     entries: list[Entry] = field(default_factory=list)
     maxima: dict[str, str] = field(default_factory=dict)  # Canvas's row of points possible
 
-    def entries_for(self, student: str, record: Record) -> list[Entry]:
-        system = {CANVAS: "canvas", WORKSHEET: "moodle"}.get(self.kind)
-        if system in record:
-            return [entry for entry in self.entries if entry.number == record[system]]
-        name = _plain(re.sub(r" \(\d+\)$", "", student))
-        return [entry for entry in self.entries if name in entry.aliases]
+    @property
+    def has_groups(self) -> bool:
+        """Moodle puts a column of groups in the worksheet only if students hand in as groups."""
+        return self.kind == WORKSHEET and "group" in map(str.lower, self.titles)
+
+
+Owners = dict[Entry, list[Mark]]  # for one set, the marks that seem to be each person's
 
 
 def _plain(text: str) -> str:
@@ -50,53 +48,29 @@ def _plain(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
-def _number(text: str) -> float | None:
-    match = re.fullmatch(r"\s*(\d+)(?:[.,](\d+))?\s*", text)
-    return float(f"{match[1]}.{match[2] or 0}") if match else None
-
-
-def _decoded(path: Path) -> str:
-    content = path.read_bytes()
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise Refusal(f"{path} is a spreadsheet or a zip. Save the roster as CSV.")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")  # Excel's plain CSV
-
-
-def _kind(titles: list[str]) -> str | None:
-    has = {title.lower() for title in titles}
-    if {"id", "section"} <= has and has & {"student", "lastname"}:
+def _kind(titles: set[str]) -> str | None:
+    if {"id", "section"} <= titles and titles & {"student", "lastname"}:
         return CANVAS
-    if {"identifier", "grade"} <= has:
+    if {"identifier", "grade"} <= titles:
         return WORKSHEET
-    return MOODLE if "first name" in has and has & {"last name", "surname"} else None
+    if "first name" in titles and titles & {"last name", "surname"}:
+        return MOODLE
+    return None
 
 
 def read(path: Path) -> Roster:
-    text = re.sub(r'\A"?sep=.*?[\r\n]+', "", _decoded(path))
-    for delimiter in ",;\t":
-        try:
-            table = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
-            rows = [[cell.strip() for cell in row] for row in table if "".join(row).strip()]
-        except csv.Error:
-            continue
-        if rows and (kind := _kind(rows[0])):
-            break
-    else:
+    table = spreadsheet.read(path, _kind)
+    kind = table and _kind({title.lower() for title in table.titles})
+    if not table or not kind:
         raise Refusal(
             f"{path} is no roster that this kit knows. It takes {CANVAS} (columns Student, ID and Section), "
             f"{MOODLE} (First name and Last name) or {WORKSHEET} (Identifier and Grade), exported in English."
         )
-    roster = Roster(kind, [title for title in rows[0] if title])
-    for row in rows[1:]:
-        cells = defaultdict(str, zip(map(str.lower, rows[0]), row, strict=False))
-        if row[0].lower() == "points possible":
-            roster.maxima = cells
-        elif (entry := _entry(cells)).name not in ("", "Student, Test"):
+    roster = Roster(kind, [title for title in table.titles if title])
+    for row in table.rows:
+        if row.texts[0].lower() == "points possible":
+            roster.maxima = row.cells
+        elif (entry := _entry(row.cells)).name not in ("", "Student, Test"):
             roster.entries.append(entry)
     return roster
 
@@ -109,102 +83,107 @@ def _entry(cells: dict[str, str]) -> Entry:
     aliases = {"".join(words[n:] + words[:n]) for n in range(len(words))}
     aliases |= {form for title in ACCOUNTS for form in (cells[title], cells[title].split("@")[0])}
     # A spreadsheet may save 4401 as 4401.00.
-    number = re.sub(r"[.,]0{1,2}$", "", cells["id"] or cells["identifier"])
-    return Entry(name, cells, re.sub(r"\D", "", number), set(map(_plain, aliases)) - {""})
+    written = re.sub(r"[.,]0{1,2}$", "", cells["id"] or cells["identifier"])
+    number = re.sub(r"\D", "", written)
+    # marks.csv puts the number after the name for people from Canvas, and for namesakes from Moodle.
+    if number:
+        aliases.add(f"{name}_{number}")
+    return Entry(name, cells, number, set(map(_plain, aliases)) - {""})
 
 
-def match(roster: Roster, records: Records) -> tuple[dict[str, dict[int, list[str]]], list[str]]:
-    """For each set, the students at each place of the roster; and a remark on each that has no sure place.
-
-    Lateness that a worksheet reports goes into the `records`.
-    """
-    names = {name for sets in records.values() for name in sets} - {""}
-    if roster.kind == WORKSHEET:
-        # It belongs to one assignment, which its numbers tell.
-        numbers = {entry.number for entry in roster.entries}
-        names = {name for sets in records.values() for name, r in sets.items() if r.get("moodle") in numbers}
-    places: dict[str, dict[int, list[str]]] = {name: defaultdict(list) for name in sorted(names - {""})}
-    remarks = [] if places else [f"No graded submission belongs to {roster.kind}."]
-    for student, sets in sorted(records.items()):
-        for name in (name for name in sets if name in places or not name):
-            entries = roster.entries_for(student, sets[name])
-            if len(entries) > 1:
-                remarks.append(
-                    f"{student} could be any of {len(entries)} people in the roster, so has no row."
-                )
-            elif not entries and (name or roster.kind != WORKSHEET):
-                remarks.append(f"{student} is not in the roster, so has no row.")
-            elif entries and not name:
-                remarks.append(
-                    f"{entries[0].name} handed in something that belongs to no set: see the notes."
-                )
-            elif entries:
-                places[name][roster.entries.index(entries[0])].append(student)
-                if roster.kind == WORKSHEET:
-                    status = entries[0].cells["status"].split(" - ")
-                    sets[name]["late"] = next((part for part in status if part.endswith(" late")), "")
-    return places, list(dict.fromkeys(remarks))
+def _bare_name(mark: Mark) -> str:
+    """The student's name without the number that tells namesakes apart."""
+    return _plain(re.sub(r" \(\d+\)$", "", mark.student))
 
 
-def report(roster: Roster, name: str, places: dict[int, list[str]], marks: Marks) -> None:
-    """Say who has not handed in a set, and write the file of its marks."""
-    absent = [entry.name for place, entry in enumerate(roster.entries) if place not in places]
-    print(f"{name}: {len(absent)} of {len(roster.entries)} in the roster have not handed in.")
-    print(*(f"  {who}" for who in absent), sep="\n", end="\n" * bool(absent))
-    rows = []
-    for place, students in sorted(places.items()):
-        entry, graded = roster.entries[place], [student for student in students if marks[student, name]]
-        if len(graded) == 1:
-            rows.append((entry, marks[graded[0], name]))
-        else:
-            cause = f"is both {' and '.join(graded)}" if graded else "has no mark: see the notes"
-            print(f"{entry.name} {cause}, so has no row for {name}.")
-    if rows:
-        store.publish(store.GRADED / "upload" / f"{name}.csv", _upload(roster, name, rows))
-        if waiting := sum(bool(points["unmarked"]) for _, points in rows):
-            print(
-                f"Do not import it yet: in {waiting} of its rows, written answers still wait for your mark."
-            )
+def _by_name(roster: Roster, mark: Mark) -> list[Entry]:
+    exact = [entry for entry in roster.entries if _plain(mark.student) in entry.aliases]
+    return exact or [entry for entry in roster.entries if _bare_name(mark) in entry.aliases]
 
 
-def _column(roster: Roster, name: str) -> str | None:
-    """The one column whose title has the set's name, or else `set 1` for a set whose name starts with 1."""
-    form = r".* \(\d+\)" if roster.kind == CANVAS else r".* \(Real\)"
-    titles = {t: re.sub(r" \(\w+\)$", "", t) for t in roster.titles if re.fullmatch(form, t)}
-    words = re.findall(r"[^\W_]+", name)
-    for pattern in [r"[\W_]*".join(words), *([rf"(p?set|ps)[\W_]*{words[0]}"] * words[0].isdigit())]:
-        found = [
-            t for t, title in titles.items() if re.search(rf"(?<![^\W_]){pattern}(?![^\W_])", title, re.I)
-        ]
-        if found:
-            return found[0] if len(found) == 1 else None
-    return None
+def _in_the_group(roster: Roster, mark: Mark) -> list[Entry]:
+    """The members of the group whose work this is, if just one group has its name."""
+    if not roster.has_groups or "moodle" not in mark.record:
+        return []
+    members = [entry for entry in roster.entries if _plain(entry.cells["group"]) == _plain(mark.student)]
+    return members if len({entry.cells["group"] for entry in members}) == 1 else []
 
 
-def _upload(roster: Roster, name: str, rows: list[tuple[Entry, dict[str, float]]]) -> bytes:
-    ours, titles = rows[0][1]["total_max"], roster.titles
-    if roster.kind == WORKSHEET:
-        # Importing the comments would put back those of the day of the export.
-        column, titles = "Grade", [title for title in titles if title.lower() != "feedback comments"]
-        theirs = _number(rows[0][0].cells["maximum grade"])
-    else:
-        column = _column(roster, name) or name
-        if column == name:
-            print(f"No one column of the roster is named after {name}, so its marks go in a new one.")
-        if roster.kind == CANVAS:
-            titles = titles[: [title.lower() for title in titles].index("section") + 1]
-        titles = [*(title for title in titles if not MOODLE_MARK.fullmatch(title)), column]
-        theirs = _number(roster.maxima.get(column.lower(), ""))
-    if theirs and theirs != ours:
-        print(f"{name} is out of {ours:g} here and {theirs:g} in the roster, so its marks are scaled.")
-    scale = theirs / ours if theirs and ours else 1
+def _by_moodles_number(roster: Roster, mark: Mark) -> list[Entry]:
+    """A group's number may also be some participant's, so the names must agree too."""
+    numbered = [entry for entry in roster.entries if entry.number == mark.record["moodle"]]
+    if "anonymous" in mark.record:
+        return numbered
+    return [entry for entry in numbered if _bare_name(mark) in entry.aliases]
 
-    table = io.StringIO()
-    writer = csv.DictWriter(table, titles)
-    writer.writeheader()
+
+def _people_for(roster: Roster, mark: Mark, marks: Marks) -> list[Entry]:
+    """Everyone whose own work this could be."""
     if roster.kind == CANVAS:
-        writer.writerow({titles[0]: "    Points Possible", column: f"{theirs or ours:g}"})
-    for entry, points in rows:
-        cells = {title: entry.number if title == "ID" else entry.cells[title.lower()] for title in titles}
-        writer.writerow(cells | {column: f"{round(points['total'] * scale, 2):g}"})
-    return table.getvalue().encode()
+        # A number in Canvas is the student's for good, so one from any of her sets will do.
+        for other in marks.values():
+            if other.student == mark.student and "canvas" in other.record:
+                return [entry for entry in roster.entries if entry.number == other.record["canvas"]]
+    if roster.kind == WORKSHEET and "moodle" in mark.record:
+        return [] if roster.has_groups else _by_moodles_number(roster, mark)
+    return _by_name(roster, mark)
+
+
+def sets_in(roster: Roster, marks: Marks) -> list[str]:
+    """The sets whose marks belong in this roster. A worksheet is of one assignment, which its people tell."""
+    relevant = [mark for mark in marks.values() if mark.problem_set != NO_SET]
+    if roster.kind == WORKSHEET:
+        from_moodle = [mark for mark in relevant if "moodle" in mark.record]
+        relevant = [m for m in from_moodle if _in_the_group(roster, m) or _people_for(roster, m, marks)]
+    return sorted({mark.problem_set for mark in relevant})
+
+
+def match(roster: Roster, marks: Marks) -> tuple[dict[str, Owners], list[str]]:
+    """For each of the roster's sets, whose each mark is; and a remark on each mark that has no sure owner."""
+    owners: dict[str, Owners] = {name: defaultdict(list) for name in sets_in(roster, marks)}
+    remarks = [] if owners else [f"No graded submission belongs to {roster.kind}."]
+    if roster.kind == WORKSHEET and len(owners) > 1:
+        remarks.append(
+            f"This worksheet could be that of {' or '.join(owners)}. Import only its own set's file."
+        )
+    group_marks: list[tuple[Entry, Mark]] = []
+    for _, mark in sorted(marks.items()):
+        people = _people_for(roster, mark, marks)
+        if mark.problem_set == NO_SET:
+            if people or roster.kind != WORKSHEET:
+                who = people[0].name if len(people) == 1 else mark.student
+                remarks.append(f"{who} handed in something that belongs to no set: see the notes.")
+        elif mark.problem_set not in owners:
+            continue
+        elif members := _in_the_group(roster, mark):
+            group_marks += [(member, mark) for member in members]
+        elif len(people) == 1:
+            owners[mark.problem_set][people[0]].append(mark)
+        elif people:
+            remarks.append(
+                f"{mark.student} could be any of {len(people)} people in the roster, so has no row."
+            )
+        else:
+            remarks.append(_not_found(mark, marks))
+    # A member who has a mark of her own, from decisions.csv, keeps that one.
+    for member, mark in group_marks:
+        owners[mark.problem_set].setdefault(member, [mark])
+    return owners, list(dict.fromkeys(filter(None, remarks)))
+
+
+def _not_found(mark: Mark, marks: Marks) -> str:
+    """The remark on a mark that is no one's. There is none for a group whose members share it."""
+    if any(other.shares_with is mark for other in marks.values()):
+        return ""
+    remark = f"{mark.student} is not in the roster, so has no row."
+    if mark.student == mark.record.get("anonymous"):
+        return f"{remark} Once the names are revealed, download the work and grade it again."
+    if "moodle" in mark.record:
+        return f"{remark} If that is a group, list its members in decisions.csv."
+    return remark
+
+
+def lateness(entry: Entry) -> str:
+    """How late a worksheet says that the work was, such as "2 hours late"."""
+    parts = entry.cells["status"].split(" - ")
+    return next((part for part in parts if part.endswith(" late")), "")

@@ -1,11 +1,14 @@
 """Sorts the files handed in by whose they are and which set they answer, and leaves strays out."""
 
+import contextlib
+import hashlib
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from . import reading, students
-from .inbox import File
+from .inbox import UNREADABLE, File
 from .reading import Cell
 from .sets import Sets
 from .store import Records
@@ -14,7 +17,7 @@ from .students import Origin, Person
 CORRUPT = "is corrupt, and cannot be read as a notebook"
 
 
-@dataclass
+@dataclass(eq=False)
 class Item:
     """A file, and what can be told from it."""
 
@@ -30,19 +33,32 @@ class Item:
         copies = re.findall(r"(?:\(|-)(\d{1,3})\)?\.ipynb", self.file.path[-1])
         return self.origin.upload, self.file.time, [*map(int, copies)]
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for the same work, whatever the file is called and wherever it comes from."""
+        content = _content(self.file)
+        if self.cells:
+            content = repr(
+                [(cell.text, None if cell.is_code else cell.pictures) for cell in self.cells]
+            ).encode()
+        return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _content(file: File) -> bytes:
+    with contextlib.suppress(*UNREADABLE):
+        if file.read:
+            return file.read()
+    return b""
+
 
 def sort_out(files: list[File], sets: Sets, records: Records, zip_name: str) -> tuple[list[Item], list[str]]:
     """The files that are somebody's, and a remark on each of the others."""
-    depth = int(_is_wrapped(files, sets, zip_name))
-    folders = {file.path[:n] for file in files for n in range(len(file.path))}
-    leaves = [(file, file.path[depth:]) for file in files if file.path[depth:] and file.path not in folders]
-    inside: dict[str, set[Person]] = defaultdict(set)
-    for _, path in leaves:
-        if not _from_system(path[:1], sets) and (origin := _from_system(path, sets)):
-            inside[path[0]] |= set() if origin.may_be_chance and not _is_notebook(path) else {origin.person}
-    # A folder or a zip that holds a download is nobody's, unless it is a known student's own.
-    downloads = {top for top, people in inside.items() if len(people) > (top in records)}
-    items = [_item(file, path[path[0] in downloads :], path[0] in downloads, sets) for file, path in leaves]
+    leaves = _leaves(files, skip_top=_is_wrapped(files, sets, zip_name))
+    downloads = _downloads([path for _, path in leaves], sets, records)
+    items = []
+    for file, path in leaves:
+        in_download = path[0] in downloads
+        items.append(_item(file, path[1:] if in_download else path, in_download, sets))
 
     known = {item.origin.person for item in items if item.certain} | set(map(students.named, records))
     numbers = {record.get("canvas") for by_set in records.values() for record in by_set.values()}
@@ -58,6 +74,25 @@ def sort_out(files: list[File], sets: Sets, records: Records, zip_name: str) -> 
     return kept, remarks
 
 
+def _leaves(files: list[File], skip_top: bool) -> list[tuple[File, tuple[str, ...]]]:
+    """Each file and each empty folder, with its path. `skip_top` leaves the outermost folder out of that."""
+    filled_folders = {file.path[:length] for file in files for length in range(len(file.path))}
+    paths = [(file, file.path[1:] if skip_top else file.path) for file in files]
+    return [(file, path) for file, path in paths if path and file.path not in filled_folders]
+
+
+def _downloads(paths: list[tuple[str, ...]], sets: Sets, records: Records) -> set[str]:
+    """The folders and zips at the top that hold a download from Canvas or Moodle, and so are no student's."""
+    people: dict[str, set[Person]] = defaultdict(set)
+    for path in paths:
+        origin = _from_system(path, sets)
+        is_inside = origin is not None and not _from_system(path[:1], sets)
+        if origin and is_inside and (_is_notebook(path) or not origin.may_be_chance):
+            people[path[0]].add(origin.person)
+    # A known student's own folder may hold her own file from Canvas.
+    return {top for top, inside in people.items() if len(inside) > 1 or top not in records}
+
+
 def _is_wrapped(files: list[File], sets: Sets, zip_name: str) -> bool:
     """True of a zip that holds just the folder that it was made from."""
     tops = {file.path[0] for file in files if not file.fault}
@@ -65,7 +100,8 @@ def _is_wrapped(files: list[File], sets: Sets, zip_name: str) -> bool:
         return False
     paths = [file.path[1:] for file in files]
     entries = {path[0] for path in paths if len(path) > 1 or (path and _is_notebook(path))}
-    return tops == {zip_name} or len({students.name_before_set(entry, sets) for entry in entries} - {""}) > 1
+    names = {students.name_before_set(entry, sets) for entry in entries} - {""}
+    return tops == {zip_name} or len(names) > 1
 
 
 def _from_system(path: tuple[str, ...], sets: Sets) -> Origin | None:
@@ -83,8 +119,9 @@ def _is_notebook(path: tuple[str, ...]) -> bool:
 
 
 def _item(file: File, path: tuple[str, ...], in_download: bool, sets: Sets) -> Item:
+    """Read a file, and tell its student and its sets. `path` leaves out any folder of a download."""
     # A browser may save a notebook as .json or .txt.
-    cells = reading.cells_of(file) if re.search(r"\.(ipynb|json|txt)$", path[-1], re.I) else None
+    cells = reading.cells_in(_content(file)) if re.search(r"\.(ipynb|json|txt)$", path[-1], re.I) else None
     answers = reading.sets_in(cells, str(file), sets) if cells else []
     names = answers or [name for name in sets if name in str(file)][-1:]
     if cells is not None and not answers:
@@ -96,7 +133,8 @@ def _item(file: File, path: tuple[str, ...], in_download: bool, sets: Sets) -> I
     origin = _from_system(path, sets)
     if origin and (in_download or students.origin(path[0], sets)):
         return Item(file, origin, is_work or not origin.may_be_chance, cells, names)
-    if (len(path) > 1 or not (file.read or file.fault)) and not path[0].lower().endswith(".zip"):
+    is_empty_folder = not file.read and not file.fault
+    if (len(path) > 1 or is_empty_folder) and not path[0].lower().endswith(".zip"):
         return Item(file, Origin(students.named(path[0]), path[-1]), True, cells, names)
     person = students.named(students.name_before_set(path[0], sets))
     return Item(file, Origin(person, path[-1]), is_work, cells, names)

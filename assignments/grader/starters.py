@@ -9,7 +9,7 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from . import sets, store
+from . import migrations, sets
 from .cells import label
 from .store import Refusal
 
@@ -121,7 +121,8 @@ def _cell(prefix: str, role: str, text: str, **values: Any) -> NotebookNode:
     name, graded = f"{prefix}-{role}".rstrip("-"), role in ("tests", "written")
     marking = {"grade": graded, "grade_id": name, "schema_version": 3, "task": False}
     marking |= {"solution": role in ("answer", "written"), "locked": role not in ("answer", "written")}
-    marking |= {"points": values["points"]} if graded else {}
+    if graded:
+        marking["points"] = values["points"]
     new = new_markdown_cell if role in ("", "title", "written") else new_code_cell
     return new(Template(dedent(text)).substitute(values), id=name, metadata={"nbgrader": marking})
 
@@ -130,7 +131,7 @@ def add(name: str, kind: str, points: int) -> None:
     """Append a problem to the set `name`, which is made if it does not exist."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", name):
         raise Refusal("A set's name has up to 40 letters, digits, hyphens and underscores, as in 6_capacity.")
-    if any("graded" in by_set.get(name, {}) for by_set in store.load_records().values()):
+    if any("graded" in by_set.get(name, {}) for by_set in migrations.load_records().values()):
         raise Refusal(f"{name} has been graded, so no cell can be added to it. Start another set.")
     path = sets.source_path(name)
     if path.exists():
@@ -139,7 +140,8 @@ def add(name: str, kind: str, points: int) -> None:
         kernel = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
         opening = [_cell(name, role, text, name=name) for role, text in OPENING]
         notebook = new_notebook(cells=opening, metadata={"kernelspec": kernel})
-    n = 1 + max((int(m[1]) for c in notebook.cells if (m := re.search(r"-q(\d+)", label(c)))), default=0)
+    numbers = [int(match[1]) for cell in notebook.cells if (match := re.search(r"-q(\d+)", label(cell)))]
+    n = 1 + max(numbers, default=0)
     notebook.cells += [_cell(f"{name}-q{n}", role, text, n=n, points=points) for role, text in PROBLEMS[kind]]
     path.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(notebook, path.with_suffix(".new"))

@@ -3,7 +3,10 @@
 Canvas (lib/content_zipper.rb) names a file `doejane_LATE_4401_900777_work.ipynb`: the person, their user
 number, and the upload's number. Moodle (mod/assign/classes/downloader.php) names a folder, or starts a file's
 name, `Jane Doe_123456_assignsubmission_file`. That number belongs to one assignment, so only the name carries
-over from one set to the next.
+over from one set to the next. For work by a group, it is the group's name and the group's number.
+
+While marking is anonymous, Canvas writes `anon_aB3xZ_900777_work.ipynb` and Moodle `Participant_123456_…`.
+The upload's number, or the participant's, stays the same when the names are revealed.
 """
 
 import re
@@ -12,12 +15,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .store import Record, Records
+from .store import Record, Records, filed_as
 
 CANVAS = re.compile(
     r"(?P<name>.*?)_(?P<late>(?i:late)_)?(?P<number>\d+)_((?P<upload>\d+)_(?P<file>.+)|(text|link)\.html)"
 )
-ANONYMOUS = re.compile(r"(?P<late>LATE_)?(?P<name>anon)_(?P<number>[^\W_]{5})_(?P<upload>\d+)_(?P<file>.+)")
+ANONYMOUS = re.compile(
+    r"(?P<late>LATE_)?(?P<name>anon_[^\W_]{5})_((?P<upload>\d+)_(?P<file>.+)|(text|link)\.html)"
+)
 MOODLE = re.compile(r"(?P<name>.+?)(_(?P<number>\d+))?_assignsubmission_[a-z]+(_(?P<file>.*))?")
 # nbgrader would read the first four as a file pattern.
 UNSAFE = str.maketrans("[]*?/\\", "()____")
@@ -28,6 +33,7 @@ class Person:
     name: str
     system: str = ""  # "canvas", "moodle", or nothing for a name that the instructor gave
     number: str = ""
+    is_anonymous: bool = False
 
 
 @dataclass
@@ -42,30 +48,50 @@ class Origin:
     @property
     def may_be_chance(self) -> bool:
         """True of a name that only looks like Canvas's: `photo_12_3_a.png`, `scan_20260301_101500_1.pdf`."""
+        if self.person.is_anonymous:
+            return False
         name, number = self.person.name, self.person.number
         dated = re.fullmatch(r"20\d\d(0[1-9]|1[0-2])[0-3]\d", number)
         return bool(self.upload and (self.upload < 1000 or dated or name != name.lower()))
 
     def for_record(self) -> Record:
-        if self.person.system == "canvas":
-            return {"canvas": self.person.number, "upload": self.upload, "late": "late" * self.late}
-        return {"moodle": self.person.number, "upload": 0} if self.person.system else {}
+        """The fields of a record that come from the name of a file."""
+        person = self.person
+        fields: Record = {"anonymous": person.name} if person.is_anonymous else {}
+        if person.system == "moodle":
+            fields |= {"moodle": person.number, "upload": 0}
+        elif person.system == "canvas":
+            fields |= {"upload": self.upload, "late": "late" if self.late else ""}
+            if not person.is_anonymous:
+                fields["canvas"] = person.number
+        return fields
+
+
+def participant(number: str) -> Person:
+    return Person(f"Participant ({number})", "moodle", number, is_anonymous=True)
 
 
 def named(name: str) -> Person:
+    """The person with this name, made safe for the name of a folder."""
     return Person("".join(filter(str.isprintable, name)).strip().lstrip(".").translate(UNSAFE))
 
 
 def origin(part: str, sets: Iterable[str]) -> Origin | None:
     """Whose file or folder this is, if Canvas or Moodle named it."""
     if match := MOODLE.fullmatch(part):
-        return Origin(Person(named(match["name"]).name, "moodle", match["number"] or ""), match["file"] or "")
-    if not (match := ANONYMOUS.fullmatch(part) or CANVAS.fullmatch(part)):
+        person = Person(named(match["name"]).name, "moodle", match["number"] or "")
+        if person.name == "Participant" and person.number:
+            person = participant(person.number)
+        return Origin(person, match["file"] or "")
+    if match := ANONYMOUS.fullmatch(part):
+        person = Person(match["name"], "canvas", is_anonymous=True)
+    elif match := CANVAS.fullmatch(part):
+        person = Person(named(match["name"]).name, "canvas", match["number"])
+    else:
         return None
     # In `ann_2026_1_utilities.ipynb` the 1 starts the name of a set, and is no upload's number.
     if f"{match['upload']}_{match['file']}".startswith(tuple(sets)):
         return None
-    person = Person(named(match["name"]).name, "canvas", match["number"])
     return Origin(person, match["file"] or part, bool(match["late"]), int(match["upload"] or 0))
 
 
@@ -80,7 +106,8 @@ def name_before_set(file: str, sets: Iterable[str]) -> str:
     return re.sub(f"{copy}$", "", stem)
 
 
-def _same(name: str) -> str:
+def comparable(name: str) -> str:
+    """A name without its differences of case, spacing and encoding."""
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
@@ -88,73 +115,108 @@ class Register:
     """Names each person as the records already do, if it can. `arrivals` are this run's people and sets."""
 
     def __init__(self, records: Records, arrivals: Iterable[tuple[Person, str]]) -> None:
-        self.records, self.given = records, dict[Person, str]()
-        self.numbers: dict[tuple[str, str], set[str]] = defaultdict(set)
+        self.records = records
+        self.names: dict[Person, str] = {}  # those given so far in this run
+        self.moodle_numbers: dict[tuple[str, str], set[str]] = defaultdict(set)  # by name and set
         for person, problem_set in arrivals:
             if person.system == "moodle":
-                self.numbers[_same(person.name), problem_set].add(person.number)
+                self.moodle_numbers[comparable(person.name), problem_set].add(person.number)
 
     def student(self, person: Person) -> str:
-        if person not in self.given:
-            self.given[person] = self._known_by_number(person) or self._by_name(person)
-        return self.given[person]
+        """The person's name in marks.csv."""
+        if person not in self.names:
+            if person.is_anonymous:
+                self.names[person] = self._student_with("anonymous", person.name) or person.name
+            else:
+                self.names[person] = self._known_by_number(person) or self._by_name(person)
+        return self.names[person]
 
     def has_namesake(self, person: Person) -> bool:
-        return person.system == "moodle" and self.student(person).endswith(f" ({person.number})")
+        is_numbered = self.student(person).endswith(f" ({person.number})")
+        return person.system == "moodle" and not person.is_anonymous and is_numbered
 
-    def _known_by_number(self, person: Person) -> str | None:
-        for other, student in self.given.items():
-            if person.system == other.system == "canvas" and person.number == other.number:
-                return student
-        for student, sets in self.records.items():
-            numbered = person.number and any(r.get(person.system) == person.number for r in sets.values())
-            if numbered and (person.system == "canvas" or _same(student).startswith(_same(person.name))):
+    def _student_with(self, field: str, value: str, name_starts: str = "") -> str | None:
+        for student, by_set in self.records.items():
+            has_it = any(record.get(field) == value for record in by_set.values())
+            if has_it and comparable(student).startswith(comparable(name_starts)):
                 return student
         return None
 
+    def _known_by_number(self, person: Person) -> str | None:
+        if not person.number:
+            return None
+        if person.system == "moodle":
+            # A group may have the number of a participant, so the name must agree too.
+            return self._student_with("moodle", person.number, name_starts=person.name)
+        for other, student in self.names.items():
+            if other.system == "canvas" and other.number == person.number:
+                return student
+        return self._student_with("canvas", person.number)
+
     def _by_name(self, person: Person) -> str:
         name = f"{person.name}_{person.number}" if person.system == "canvas" else person.name
-        everyone = [*self.records, *self.given.values()]
-        if person.system == "moodle" and self._is_shared(person, everyone):
+        everyone = [*self.records, *self.names.values()]
+        if person.system == "moodle" and self._is_shared(name, everyone):
             return f"{name} ({person.number})"
-        return name if name in everyone else next((s for s in everyone if _same(s) == _same(name)), name)
+        if name in everyone:
+            return name
+        return next((student for student in everyone if comparable(student) == comparable(name)), name)
 
-    def _is_shared(self, person: Person, everyone: list[str]) -> bool:
+    def _is_shared(self, name: str, everyone: list[str]) -> bool:
         """True if two people in Moodle bear this name: one set came with two numbers for it."""
-        key = _same(person.name)
-        earlier = [sets for student, sets in self.records.items() if _same(student) == key]
-        for (name, problem_set), numbers in self.numbers.items():
-            before = {sets.get(problem_set, {}).get("moodle") for sets in earlier} - {None}
-            if name == key and problem_set and len(numbers | before) > 1:
+        name = comparable(name)
+        earlier = [by_set for student, by_set in self.records.items() if comparable(student) == name]
+        for (arriving_name, problem_set), numbers in self.moodle_numbers.items():
+            earlier_numbers = {by_set.get(problem_set, {}).get("moodle") for by_set in earlier} - {None}
+            if arriving_name == name and problem_set and len(numbers | earlier_numbers) > 1:
                 return True
-        return any(re.fullmatch(rf"{re.escape(key)} \(\d+\)", _same(student)) for student in everyone)
+        return any(re.fullmatch(rf"{re.escape(name)} \(\d+\)", comparable(student)) for student in everyone)
 
 
-def adopt_unparsed(
-    records: Records, here: set[Person], sets: list[str], marked: set[tuple[str, str]]
-) -> None:
-    """Move records that bear a whole file's name, as format 1 has them, to the person whom it names.
+def move_record(records: Records, problem_set: str, old_name: str, new_name: str) -> None:
+    """List some work under another name. The gradebook keeps the old one, so its marks are untouched."""
+    record = _take_record(records, old_name, problem_set)
+    record.setdefault("filed_as", old_name)
+    records.setdefault(new_name, {})[problem_set] = record
 
-    The gradebook keeps the old name, so its marks are untouched. Only Moodle's names are unmistakable, so any
-    other must name one of the people `here`. Of two records of one set, that with marks given by hand, as
-    listed in `marked`, comes before a later one. The other stays as it is.
+
+def _take_record(records: Records, student: str, problem_set: str) -> Record:
+    record = records[student].pop(problem_set)
+    if not records[student]:
+        del records[student]
+    return record
+
+
+def reveal_names(records: Records, arrivals: list[tuple[Origin, str]], marked: set[tuple[str, str]]) -> None:
+    """Move each anonymous record to the student whose named file has its number.
+
+    If she has a record of that set already, the one with marks given by hand wins. `marked` lists those.
+    If both have such marks, both stay.
     """
-    numbers = {person.number for person in here if person.system == "canvas"}
-    found: list[tuple[Origin, str, str, Record]] = []
-    for old, by_set in records.items():
-        source = origin(old, sets) or origin(f"{old}_.ipynb", sets)
-        if not source or (source.person.system == "canvas" and source.person.number not in numbers):
-            source = Origin(named(name_before_set(f"{old}.ipynb", sets)))
-        if named(old) not in here and (source.person.system or source.person in here):
-            found += [
-                (source, old, s, r) for s, r in by_set.items() if "answers" not in r and "upload" not in r
-            ]
-    register = Register(records, [(source.person, name) for source, _, name, _ in found])
-    found.sort(key=lambda item: (item[1:3] in marked, item[0].upload), reverse=True)
-    for source, old, name, record in found:
-        theirs = records.setdefault(register.student(source.person), {})
-        if name not in theirs:
-            theirs[name] = records[old].pop(name)
-            record |= {"filed_as": old, **source.for_record()}
-        if not records[old]:
-            del records[old]
+    register = Register(records, [(origin.person, name) for origin, name in arrivals])
+    for origin, name in arrivals:
+        hidden = _anonymous_student(records, origin, name)
+        if hidden is None or origin.person.is_anonymous:
+            continue
+        student = register.student(origin.person)
+        rival = records.get(student, {}).get(name)
+        hidden_is_marked = (filed_as(hidden, records[hidden][name]), name) in marked
+        if rival is None:
+            move_record(records, name, hidden, student)
+        elif not hidden_is_marked:
+            rival["anonymous"] = _take_record(records, hidden, name)["anonymous"]
+        elif (filed_as(student, rival), name) not in marked:
+            move_record(records, name, hidden, student)
+
+
+def _anonymous_student(records: Records, origin: Origin, problem_set: str) -> str | None:
+    """The student, still without a name, whose work on this set has the number of this file."""
+    for student, by_set in records.items():
+        record = by_set.get(problem_set, {})
+        if student != record.get("anonymous"):
+            continue
+        if origin.person.system == "moodle" and origin.person.number == record.get("moodle"):
+            return student
+        if origin.upload and origin.upload == record.get("upload"):
+            return student
+    return None

@@ -26,9 +26,9 @@ def cheapest_fleet(answer: Any) -> None:
 @exercise("1.2")
 def capacity_for_a_swing(answer: Any) -> None:
     rho, s = sp.symbols("rho s")
+    over_busy = 1 / (rho * s**2)
     slips = {
-        1
-        / (rho * s**2): "Divide the standard deviation by the mean spare capacity, not by the busy servers.",
+        over_busy: "Divide the standard deviation by the mean spare capacity, not by the busy servers.",
         sp.sqrt(rho) / ((1 - rho) * s): "That is the square root of the capacity.",
     }
     advice = "Solve the square-root law for the capacity."

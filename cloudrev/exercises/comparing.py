@@ -49,6 +49,7 @@ def is_given(fact: Boolean, given: Sequence[Boolean]) -> bool:
 
 
 def equivalent(first: Boolean, second: Boolean) -> bool:
+    """True if a brief search shows that each fact follows from the other."""
     return same(first, second) or (implied(first, [second], BRIEFLY) and implied(second, [first], BRIEFLY))
 
 
@@ -59,6 +60,7 @@ def same(first: Boolean, second: Boolean) -> bool:
 
 @cache
 def _form(fact: Boolean) -> Hashable:
+    """A value that two facts share exactly when they are the `same`."""
     try:
         term = read(fact)
     except ProofError:
@@ -113,7 +115,8 @@ def instances(piece: Statement, goal: Statement, given: list[Boolean]) -> Iterat
         variable: next(end for end in (*ends, sp.S.Zero) if not end.is_infinite)
         for variable, *ends in piece.ranges
     }
-    places = (spare | dict(pairs) for pairs in chain([by_name] * bool(theirs), pairings))
+    likeliest = [by_name] if theirs else []
+    places = (spare | dict(pairs) for pairs in chain(likeliest, pairings))
     fitting = (place for place in places if all(is_whole(place[one]) for one in theirs if one.is_integer))
     for place in islice(fitting, MOST_PLACES):
         conditions = tuple(substitute(fact, place) for fact in piece.setting())
@@ -121,38 +124,49 @@ def instances(piece: Statement, goal: Statement, given: list[Boolean]) -> Iterat
 
 
 def gives(
-    found: list[Statement],
-    said: list[Statement],
+    at_goal: list[Statement],
+    proved: list[Statement],
     goal: Statement,
     goals: list[Statement],
     given: list[Boolean],
 ) -> bool:
-    """True if what was `said`, or the instances `found` of it, is one of the goals in another form."""
-    [wanted], local = goal.claims, goal.setting()
-    known, old = given + local, [piece.claim() for fact in given for piece in pieces(fact)]
+    """True if what the learner has proved is the `goal` in another form.
 
-    def news(statements: list[Statement]) -> list[Boolean]:
+    `at_goal` holds the instances of `proved` at the goal's symbols. `goals` are all the parts of the claim.
+    """
+    [wanted], goals_setting = goal.claims, goal.setting()
+    known = given + goals_setting
+    given_singly = [piece.claim() for fact in given for piece in pieces(fact)]
+
+    def new_claims(statements: list[Statement]) -> list[Boolean]:
+        """Their claims, less those that only repeat what is given."""
         claims = dict.fromkeys(_with_sums_of(wanted, statement.claim()) for statement in statements)
-        return [claim for claim in claims if not any(equivalent(fact, claim) for fact in old)]
+        return [claim for claim in claims if not any(equivalent(fact, claim) for fact in given_singly)]
 
-    def needed(claims: list[Boolean], helpers: list[Boolean]) -> bool:
-        facts = helpers + local
+    def decide_it(claims: list[Boolean], helpers: list[Boolean]) -> bool:
+        """True if the goal follows from the claims and the helpers, but not from the helpers alone."""
+        facts = helpers + goals_setting
         return bool(claims) and not implied(wanted, facts, BRIEFLY) and implied(wanted, claims + facts)
 
-    plain = news([instance for instance in found if not instance.conditions])
-    simple = [fact for fact in given if fact.is_Relational]
-    sizes = [fact for fact in simple if is_about_indices(logic.plain(read(fact)))]
-    signs = [fact for fact in simple if 0 in fact.args and all(side.is_Atom for side in fact.args)]
-    # A claim with an "if" left in it gets less help, or the solver might supply the other case.
-    if needed(plain, signs + sizes) or needed(news(found + said), sizes):
+    relations = [fact for fact in given if fact.is_Relational]
+    sizes = [fact for fact in relations if is_about_indices(logic.plain(read(fact)))]
+    signs = [fact for fact in relations if 0 in fact.args and all(side.is_Atom for side in fact.args)]
+    unconditional = new_claims([instance for instance in at_goal if not instance.conditions])
+    if decide_it(unconditional, signs + sizes):
         return True
+    # A claim with an "if" left in it gets less help, or the solver might supply the other case.
+    if decide_it(new_claims(at_goal + proved), sizes):
+        return True
+
     # All that is given may help to sharpen or to restate the goal, but not to finish a proof from a lemma,
     # or from another of the goals.
-    own = [claim for claim in plain if not any(same(claim, one.claims[0]) for one in goals if one != goal)]
-    if any(same(claim, wanted) or _sharpens(claim, wanted, known) for claim in own):
+    other_goals = [other.claims[0] for other in goals if other != goal]
+    candidates = [claim for claim in unconditional if not any(same(claim, other) for other in other_goals)]
+    if any(same(claim, wanted) or _sharpens(claim, wanted, known) for claim in candidates):
         return True
-    earned = [claim for claim in own if not implied(claim, known, BRIEFLY)]
-    return needed([claim for claim in earned if implied(claim, [wanted, *known])], given)
+    not_obvious = [claim for claim in candidates if not implied(claim, known, BRIEFLY)]
+    restatements = [claim for claim in not_obvious if implied(claim, [wanted, *known])]
+    return decide_it(restatements, given)
 
 
 def _with_sums_of(goal: Boolean, term: sp.Basic) -> Any:

@@ -51,12 +51,9 @@ def distance_by_hand(answer: Any) -> None:
     from scipy.stats import wasserstein_distance
 
     prices, shares = np.array([0.2, 0.4, 3, 6]), [0.5, 0.3, 0.1, 0.1]
-    nearest = np.minimum(abs(prices - 0.2), abs(prices - 6)) @ shares
-    slips = {
-        float(
-            nearest
-        ): "That moves each price to the nearer level, which would change the shares from 0.7 and 0.3."
-    }
+    to_nearest = float(np.minimum(abs(prices - 0.2), abs(prices - 6)) @ shares)
+    remark = "That moves each price to the nearer level, which would change the shares from 0.7 and 0.3."
+    slips = {to_nearest: remark}
     expected = wasserstein_distance(prices, [0.2, 6], shares, [0.7, 0.3])
     number(answer, expected, "Add up width times height between the two staircases.", slips)
 

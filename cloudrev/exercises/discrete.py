@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ..market import DiscreteMarket
-from .judging import at_least, exercise, formula, instance, number, require
+from .judging import at_least, counted, exercise, formula, instance, number, require
 from .marking import lean_proof
 from .menus import spot_adds
 from .problems import Problem
@@ -27,10 +27,8 @@ def _ratios(market: DiscreteMarket) -> list[float]:
 @exercise("7.1")
 def weight_that_ends_spot(answer: Any) -> None:
     by_rule = max(25 * 1, 10 * 2) / 4 - 2
-    slips = {
-        max(5 * 1, 4 * 2) / 3
-        - 2: "That is where the printed rule changes its verdict. Use the corrected one."
-    }
+    by_printed_rule = max(5 * 1, 4 * 2) / 3 - 2
+    slips = {by_printed_rule: "That is where the printed rule changes its verdict. Use the corrected one."}
     number(answer, by_rule, "Compare the products of w and the cumulative weight.", slips)
 
 
@@ -58,7 +56,7 @@ def five_levels(answer: Any) -> None:
     rising = not any(at_least(high, low) for high, low in pairwise(_ratios(market)))
     require(rising, "In Model 2, v/κ rises strictly as κ falls.")
     levels = len(market.optimum().menu.prices)
-    require(levels >= 5, f"The best menu for this market has {levels} spot level{'s' * (levels != 1)}.")
+    require(levels >= 5, f"The best menu for this market has {counted(levels, 'spot level')}.")
 
 
 @exercise("7.4")

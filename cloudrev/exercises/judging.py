@@ -18,6 +18,7 @@ class Wrong(Exception):
 
 
 def exercise(name: str) -> Callable[[Check], Check]:
+    """A decorator that makes a function the check of an exercise. A check raises `Wrong`, or returns None."""
     return lambda check: CHECKS.setdefault(name, check)
 
 
@@ -26,7 +27,12 @@ def require(condition: Any, remark: str) -> None:
         raise Wrong(remark)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def instance(answer: Any, kind: type[T]) -> T:
+    """The answer, provided that it is of this class."""
     require(
         isinstance(answer, kind), f"The answer should be a cr.{kind.__name__}, not {type(answer).__name__}."
     )
@@ -41,8 +47,10 @@ def at_least(value: float, bound: float) -> bool:
 def beside(value: float, *bounds: float, percent: bool = False) -> str:
     """A number with enough digits to tell it from the bounds that it misses."""
     styles = [f".{digits - 3}%" if percent else f".{digits}g" for digits in range(4, 13)]
-    apart = (style for style in styles if all(f"{value:{style}}" != f"{bound:{style}}" for bound in bounds))
-    return f"{value:z{next(apart, styles[0])}}"
+    for style in styles:
+        if all(f"{value:{style}}" != f"{bound:{style}}" for bound in bounds):
+            return f"{value:z{style}}"
+    return f"{value:z{styles[0]}}"
 
 
 def require_unwrapped(answer: Any) -> None:
@@ -64,6 +72,7 @@ def name_of(term: Any) -> str:
 
 
 def as_number(answer: Any) -> float:
+    """The answer as a float, provided that it is one finite number."""
     require_unwrapped(answer)
     try:
         value = math.nan if isinstance(answer, str | bool) else float(answer)
@@ -110,19 +119,28 @@ def formula(
 
     yours, right = values(answer), values(expected)
 
-    def misses(others: list[float]) -> list[int]:
+    def differences(others: list[float]) -> list[int]:
+        """The points at which the answer differs from these values."""
         return [k for k, other in enumerate(others) if not math.isclose(yours[k], other, rel_tol=1e-6)]
 
-    if not (wrong := misses(right)):
+    wrong = differences(right)
+    if not wrong:
         return
-    for slip, remark in slips.items():
-        require(misses(values(slip)), remark)
-    require(misses(values(-expected)), "The size is right, but the sign is not.")
-    require(misses(values(1 / expected)), "Your formula is upside down.")
     factor, offset = yours[0] / right[0], yours[0] - right[0]
-    require(not factor or misses(values(factor * expected)), "Your formula is out by a constant factor.")
-    require(misses(values(expected + offset)), "Your formula is out by a constant term.")
-    k, absent = wrong[0], [str(symbol) for symbol in ranges if not answer.has(symbol)]
+    mistakes = [
+        *slips.items(),
+        (-expected, "The size is right, but the sign is not."),
+        (1 / expected, "Your formula is upside down."),
+    ]
+    if factor:
+        mistakes.append((factor * expected, "Your formula is out by a constant factor."))
+    mistakes.append((expected + offset, "Your formula is out by a constant term."))
+    for mistake, remark in mistakes:
+        if not differences(values(mistake)):
+            raise Wrong(remark)
+
+    k = wrong[0]
+    absent = [str(symbol) for symbol in ranges if not answer.has(symbol)]
     direction = "high" if yours[k] > right[k] else "low"
     lacks = f" It should depend on {', '.join(absent)}." if absent else ""
     raise Wrong(
@@ -131,6 +149,7 @@ def formula(
 
 
 def _in_terms_of(answer: Any, symbols: list[sp.Symbol], short: Mapping[str, sp.Expr]) -> sp.Expr:
+    """The answer in the exercise's own symbols, with its abbreviations written out."""
     require_unwrapped(answer)
     listed = ", ".join(map(str, symbols))
     require(isinstance(answer, sp.Expr), f"The answer should be a SymPy expression in {listed}.")

@@ -79,7 +79,8 @@ def whole_proof(answer: Any, problem: Problem) -> None:
     """A step, or a list of them, that proves the goal from what is given."""
     steps = [checked(item) for item in (as_list(answer) if isinstance(answer, list | tuple) else [answer])]
     require(steps, "The answer is an empty list, with no step in it.")
-    given, goals, shown = [problem.read(fact) for fact in problem.given], _goals(problem), []
+    given, goals = [problem.read(fact) for fact in problem.given], _goals(problem)
+    shown = []
     for step in steps:
         statement, assumed = _unpacked(step, problem)
         # A proof of "if this, then that" may assume the "if", but then it serves that part alone.
@@ -93,15 +94,19 @@ def whole_proof(answer: Any, problem: Problem) -> None:
 
 def lean_proof(answer: Any, problem: Problem, most: int) -> None:
     """A step that proves the goal, and whose assumptions amount to no more than `most` of those given."""
-    statement, facts = _unpacked(step := checked(answer), problem)
+    step = checked(answer)
+    statement, facts = _unpacked(step, problem)
     assumed = [*facts, *statement.setting()]
     used = [fact for fact in problem.given if implied(fact, assumed)]
     for fact in assumed:
+        # An assumption that is weaker than a listed one counts as that one.
         if not implied(fact, used):
-            if not (stronger := [listed for listed in problem.given if implied(fact, [listed])]):
+            stronger = [listed for listed in problem.given if implied(fact, [listed])]
+            if not stronger:
                 _refuse(fact, problem, f"{fact} is not one of the listed assumptions.")
             used.append(stronger[0])
     _require_goal([step], [statement], problem, assumed)
+    # A listed assumption that follows from the others is not counted.
     for fact in list(used):
         others = [other for other in used if other != fact]
         if len(used) > most and implied(sp.And(*assumed), others):
@@ -113,55 +118,91 @@ def lean_proof(answer: Any, problem: Problem, most: int) -> None:
 
 def _unpacked(step: Step, problem: Problem) -> tuple[Statement, dict[Boolean, Boolean]]:
     """What a step shows, in the problem's symbols, and all that it assumes, each with how it was written."""
+    _require_sound_grounds(step)
+    running = [over.variable for goal in _goals(problem) for over in goal.ranges]
+    known = problem.symbols | {symbol.name: symbol for symbol in running}
+    # SymPy reduces "if this, then this" to true, which would hide what was supposed.
+    hidden = step._statement.conditions if step.claim is sp.true else ()
+    whole = sp.Tuple(step.claim, *step.assumptions, *hidden)
+    unknowns = list(dict.fromkeys(_unknowns(whole)))
+
+    written = [part for fact in step.assumptions for part in sp.And.make_args(fact)]
+    for unknown, ranges in unknowns:
+        _require_declared_as_ours(unknown, ranges, problem, known)
+        written += [Statement(ranges, (), (sign,)).claim() for sign in sign_of(unknown)]
+    # A symbol that the problem lacks may be any number. The i of v[i], for v_i, is only a label.
+    labels = free(sp.Tuple(*(part for part, _ in unknowns if part.is_Indexed and name_of(part) in known)))
+    foreign = [symbol for symbol in free(whole) - labels if symbol.name not in known]
+    _require_no_definition_of(foreign, written)
+
+    def in_our_symbols(fact: Boolean) -> Boolean:
+        return problem.read(fact, *running, *foreign)
+
+    assumed = {in_our_symbols(fact): fact for fact in written}
+    supposed = {in_our_symbols(fact): fact for fact in hidden}
+    statement = Statement.of(in_our_symbols(step.claim))
+    _require_claim_not_assumed(assumed | supposed, statement, problem)
+    if step._trusted == ASSUMED:  # Such a step shows nothing.
+        return Statement((), (), ()), assumed
+    return statement, assumed
+
+
+def _require_sound_grounds(step: Step) -> None:
     grounds = step._grounds
     require(not grounds.totals, "The proof should cite nothing, and cr.induct cites: use cr.by_induction.")
     where = "in itself or in a recalled result" if grounds.recalled else "in this step or an earlier one"
     require(not grounds.citations, f"The proof should cite nothing, but it rests on cr.cite, {where}.")
     require(not rests_on_a_contradiction(step), "The proof rests on premises that contradict each other.")
+
+
+def _require_declared_as_ours(
+    unknown: Any, ranges: tuple[Range, ...], problem: Problem, known: dict[str, sp.Expr]
+) -> None:
+    """A symbol or an entry may be an integer, even or odd only if the problem's own of that name is."""
+    ours = known.get(name_of(unknown), unknown)
+    if unknown.is_Indexed:
+        stands_for_a_symbol = (
+            not ranges and unknown.base.name not in problem.lists and name_of(unknown) in known
+        )
+        if not stands_for_a_symbol:
+            remark = f"The proof speaks of a list {unknown.base}, which the problem does not have."
+            require(unknown.base.name in problem.lists, remark)
+            ours = problem.lists[unknown.base.name]
+    for kind, words in {"is_integer": "an integer", "is_even": "even", "is_odd": "odd"}.items():
+        if getattr(unknown, kind) and not unknown.is_zero:
+            require(getattr(ours, kind), f"{unknown} is declared {words}, which the problem does not give.")
+
+
+def _require_no_definition_of(foreign: list[sp.Symbol], assumptions: list[Boolean]) -> None:
+    """An equation that introduces a symbol is an assumption like any other, but it earns its own advice."""
+    for equation in (fact for fact in assumptions if isinstance(fact, sp.Eq)):
+        for symbol, formula in [equation.args, equation.args[::-1]]:
+            if symbol in foreign:
+                raise Wrong(
+                    f"The proof assumes {equation}, but the problem has no symbol {symbol}. Make it an "
+                    f"expression, by writing {symbol} = {formula} in Python, and use that."
+                )
+
+
+def _require_claim_not_assumed(
+    assumed: dict[Boolean, Boolean], statement: Statement, problem: Problem
+) -> None:
+    """An easy claim follows from what is given, and still may not be assumed."""
     goals = _goals(problem)
-    running = [over.variable for goal in goals for over in goal.ranges]
-    known = problem.symbols | {symbol.name: symbol for symbol in running}
-    # SymPy reduces "if this, then this" to true, which would hide what was supposed.
-    hidden = step._statement.conditions if step.claim is sp.true else ()
-    whole = sp.Tuple(step.claim, *step.assumptions, *hidden)
-    written = [part for fact in step.assumptions for part in sp.And.make_args(fact)]
-    for part, ranges in (unknowns := dict.fromkeys(_unknowns(whole))):
-        ours = known.get(name_of(part), part)
-        if part.is_Indexed and (ranges or part.base.name in problem.lists or name_of(part) not in known):
-            remark = f"The proof speaks of a list {part.base}, which the problem does not have."
-            require(part.base.name in problem.lists, remark)
-            ours = problem.lists[part.base.name]
-        for kind, words in {"is_integer": "an integer", "is_even": "even", "is_odd": "odd"}.items():
-            if getattr(part, kind) and not part.is_zero:
-                require(getattr(ours, kind), f"{part} is declared {words}, which the problem does not give.")
-        written += [Statement(ranges, (), (sign,)).claim() for sign in sign_of(part)]
-    # A symbol that the problem lacks may be any number. The i of v[i], for v_i, is only a label.
-    labels = free(sp.Tuple(*(part for part, _ in unknowns if part.is_Indexed and name_of(part) in known)))
-    others = [symbol for symbol in free(whole) - labels if symbol.name not in known]
-    for fact in written:
-        if isinstance(fact, sp.Eq) and (own := [side for side in fact.args if side in others]):
-            [formula] = [side for side in fact.args if side != own[0]] or own
-            raise Wrong(
-                f"The proof assumes {fact}, but the problem has no symbol {own[0]}. Make it an expression, "
-                f"by writing {own[0]} = {formula} in Python, and use that."
-            )
-    assumed = {problem.read(fact, *running, *others): fact for fact in written}
-    shown = assumed | {problem.read(fact, *running, *others): fact for fact in hidden}
-    statement = Statement.of(problem.read(step.claim, *running, *others))
     allowed = _singly([*map(problem.read, problem.given), *(c for goal in goals for c in goal.conditions)])
     wanted = [form for goal in goals for form in (goal.claim(), *goal.claims)]
-    for fact in _singly([*shown, *statement.conditions]):
-        # An easy claim follows from what is given, and still may not be assumed.
+    for fact in _singly([*assumed, *statement.conditions]):
         if any(same(fact, form) for form in wanted):
-            require(any(same(fact, other) for other in allowed), GRANTED.format(shown.get(fact, fact)))
-    return Statement((), (), ()) if step._trusted == ASSUMED else statement, assumed
+            require(any(same(fact, other) for other in allowed), GRANTED.format(assumed.get(fact, fact)))
 
 
 def _goals(problem: Problem) -> list[Statement]:
+    """The parts of the claim, each of which must be shown."""
     return pieces(problem.read(problem.goal))
 
 
 def _singly(facts: Sequence[Boolean]) -> list[Boolean]:
+    """The facts, with each "and" split."""
     return [piece.claim() for fact in facts for piece in pieces(fact)]
 
 
@@ -188,21 +229,27 @@ def _refuse(fact: Boolean, problem: Problem, remark: str) -> None:
 
 def _require_goal(steps: list[Step], shown: list[Statement], problem: Problem, given: list[Boolean]) -> None:
     """Each part of the goal must be among the statements `shown`, or be given by them in another form."""
-    said, goals = [piece for statement in shown for piece in pieces(statement.claim())], _goals(problem)
+    proved = [piece for statement in shown for piece in pieces(statement.claim())]
+    goals = _goals(problem)
     for goal in goals:
-        found, cases = [], []
-        for instance in (instance for piece in said for instance in instances(piece, goal, given)):
+        at_goal = []  # the instances of what was proved, with only those conditions that are not given
+        special_cases = []  # the conditions under which the goal itself was proved
+        for instance in (instance for piece in proved for instance in instances(piece, goal, given)):
             unmet = [fact for fact in instance.conditions if not is_given(fact, given + goal.setting())]
-            found.append(instance._replace(conditions=tuple(unmet)))
+            at_goal.append(instance._replace(conditions=tuple(unmet)))
             if same(instance.claims[0], goal.claims[0]):
-                cases.append(unmet)
+                special_cases.append(unmet)
                 if not unmet:
                     break
-        if [] in cases or gives(found, said, goal, goals, given):
+        is_proved_outright = [] in special_cases
+        if is_proved_outright or gives(at_goal, proved, goal, goals, given):
             continue
-        if cases:
-            raise Wrong(f"The proof covers only the case {cases[0][0]}, which the problem does not give.")
+        if special_cases:
+            case = special_cases[0][0]
+            raise Wrong(f"The proof covers only the case {case}, which the problem does not give.")
         verb = "only assumes" if all(step._trusted == ASSUMED for step in steps) else "shows"
         claims = "; ".join(str(step.claim) for step in steps)
-        lacks = f", since {goal.claim()} is still to be shown" if goals[1:] else " that the problem states"
+        lacks = (
+            f", since {goal.claim()} is still to be shown" if len(goals) > 1 else " that the problem states"
+        )
         raise Wrong(f"The answer {verb} {claims}, which is not the claim{lacks}.")

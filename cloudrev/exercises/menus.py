@@ -16,6 +16,7 @@ def levels_in_use(menu: Menu) -> list[float]:
 
 
 def earns(answer: Any, market: AffineMarket | DiscreteMarket, target: float) -> Outcome:
+    """The outcome of the answer, provided that it is a menu which earns the target."""
     outcome = market.outcome(instance(answer, Menu))
     earned, wanted = beside(outcome.revenue, target), beside(target, outcome.revenue)
     remark = f"This menu earns {earned}, short of {wanted}: {who_buys(outcome)}."

@@ -36,35 +36,43 @@ class Problem:
         if isinstance(term, Named):
             return self.read(term.meaning, *running)
         if isinstance(term, BINDERS):
-            body, (variable, low, high) = opened(term)
-            # Writing out a name can bring another symbol of the same name inside its sum.
-            bodies = (body, *conditions_of(term))
-            name, inside = variable.name, {symbol.name for symbol in free(*bodies) - {variable}}
-            while name in inside:
-                name += "'"
-            plain = sp.Symbol(name, real=True, integer=variable.is_integer or None)
-            renaming = {variable: plain} if name != variable.name else {}
-            body, *conditions = (self.read(substitute(part, renaming), *running, plain) for part in bodies)
-            over = Range(plain, self.read(low, *running), self.read(high, *running))
-            return bind(type(term), body, over, *conditions)
+            return self._read_binder(term, *running)
         if isinstance(term, sp.Indexed) and term.base.name in self.lists:
             return self.lists[term.base.name][tuple(self.read(index, *running) for index in term.indices)]
         if isinstance(term, sp.Symbol | sp.Indexed | sp.IndexedBase):
-            known = self.symbols | {symbol.name: symbol for symbol in running}
-            allowed = ", ".join([*sorted(known), *(f"the list {name}" for name in sorted(self.lists))])
-            # An entry may stand for a symbol, as v[i] for v_i, only if its index stands still.
-            moves = isinstance(term, sp.Indexed) and any(symbol.name in known for symbol in free(term))
-            require(
-                name_of(term) in known and not moves, f"The answer should use only {allowed}, not {term}."
-            )
-            return known[name_of(term)]
+            return self._read_symbol(term, *running)
         if isinstance(term, AppliedUndef) and term.name in self.functions:
             return self.functions[term.name](*(self.read(part, *running) for part in term.args))
         if isinstance(term, sp.Float):
             return sp.nsimplify(term, rational=True)
         return tidily(term.func, [self.read(part, *running) for part in term.args]) if term.args else term
 
+    def _read_binder(self, term: Any, *running: sp.Symbol) -> Any:
+        """A sum, an average or the like. Inside it, its own variable is running too."""
+        body, (variable, low, high) = opened(term)
+        parts = (body, *conditions_of(term))
+        # Writing out a name can bring another symbol of the same name inside its sum.
+        taken = {symbol.name for symbol in free(*parts) - {variable}}
+        name = variable.name
+        while name in taken:
+            name += "'"
+        plain = sp.Symbol(name, real=True, integer=variable.is_integer or None)
+        renaming = {variable: plain} if name != variable.name else {}
+        body, *conditions = (self.read(substitute(part, renaming), *running, plain) for part in parts)
+        over = Range(plain, self.read(low, *running), self.read(high, *running))
+        return bind(type(term), body, over, *conditions)
+
+    def _read_symbol(self, term: Any, *running: sp.Symbol) -> sp.Expr:
+        known = self.symbols | {symbol.name: symbol for symbol in running}
+        # An entry may stand for a symbol, as v[i] for v_i, only if its index stands still.
+        index_moves = isinstance(term, sp.Indexed) and any(symbol.name in known for symbol in free(term))
+        if name_of(term) not in known or index_moves:
+            allowed = ", ".join([*sorted(known), *(f"the list {name}" for name in sorted(self.lists))])
+            raise Wrong(f"The answer should use only {allowed}, not {term}.")
+        return known[name_of(term)]
+
     def term(self, answer: Any) -> sp.Expr:
+        """An answer that should be one term, in this problem's symbols."""
         require_unwrapped(answer)
         is_term = isinstance(answer, sp.Expr | int | float) and not isinstance(answer, bool)
         require(
@@ -105,12 +113,20 @@ def _at_one(statement: Statement, ours: sp.Symbol) -> Boolean:
     )
 
 
+def _kind_of(answer: Any) -> str:
+    if isinstance(answer, Refutation):
+        return "a refutation"
+    if isinstance(answer, Boolean):
+        return "a bare relation"
+    if answer is None or answer is ... or isinstance(answer, bool):
+        return repr(answer)
+    return f"an object of type {type(answer).__name__}"
+
+
 def checked(answer: Any) -> Step:
+    """The answer, provided that it is a step which the checker made."""
     if not isinstance(answer, Step):
-        kinds = {Refutation: "a refutation", Boolean: "a bare relation"}
-        is_constant = answer is None or answer is ... or isinstance(answer, bool)
-        other = repr(answer) if is_constant else f"an object of type {type(answer).__name__}"
-        kind = next((words for kind, words in kinds.items() if isinstance(answer, kind)), other)
+        kind = _kind_of(answer)
         raise Wrong(f"The answer should be the step that cr.prove or another rule returns, not {kind}.")
     try:
         return require_step("The answer", answer)

@@ -19,17 +19,19 @@ from ..proofs.notation.binders import BINDERS, as_range, free, opened
 from ..proofs.notation.building import substitute
 from ..proofs.notation.names import everywhere, lists
 from ..proofs.notation.statements import Statement
-from .judging import Wrong, name_of, require
+from .judging import Wrong, counted, name_of, require
 from .problems import Problem, items
 
 Reasons = Mapping[str, Sequence[Boolean]]  # facts, under the words that a remark uses for them
 
 
 def at_point(point: Mapping[Any, Any]) -> str:
+    """Words such as " at x = 1", in the plain text of an error message."""
     return str(ProofError(wording.at_point(point)))
 
 
 def follows(claim: Any, given: Any = (), for_every: Any = ()) -> bool:
+    """True if `prove` accepts the claim."""
     try:
         prove(claim, given, for_every=for_every)
     except ProofError:
@@ -84,6 +86,7 @@ def counterexample(answer: Any, claim: Boolean, rules: Reasons) -> None:
 
 
 def _condition(answer: Any, problem: Problem, about: Sequence[sp.Symbol]) -> Boolean:
+    """The answer as one condition, provided that it mentions only the symbols `about`."""
     condition = sp.And(*problem.relations(answer))
     others = ", ".join(sorted(map(str, free(condition) - set(about))))
     require(not others, f"The condition should mention only {', '.join(map(str, about))}, not {others}.")
@@ -113,7 +116,7 @@ def two_cases(
 def middle_terms(answer: Any, problem: Problem, links: Reasons) -> None:
     """The terms between the goal's two sides, such that each link follows from its own reason alone."""
     middle, goal, wanted = [problem.term(item) for item in items(answer)], problem.goal, len(links) - 1
-    require(len(middle) == wanted, f"Give {wanted} middle term{'s' * (wanted > 1)}, not {len(middle)}.")
+    require(len(middle) == wanted, f"Give {counted(wanted, 'middle term')}, not {len(middle)}.")
     pairs = list(pairwise([goal.lhs, *middle, goal.rhs]))
     for place, (left, right) in enumerate(pairs, 1):
         remark = f"The two sides of link {place} are equal, which leaves its work to another link."
@@ -179,6 +182,7 @@ def _require_one_term(claims: Sequence[Boolean], variable: sp.Symbol) -> None:
 
 
 def _missing_weight(claims: Sequence[Boolean], gap: sp.Expr) -> str:
+    """A hint, if the goal weights its terms by a list that the claims never mention."""
     for weight in sp.Mul.make_args(gap):
         if weight.is_Indexed and weight.base not in lists(sp.Tuple(*claims)):
             return f" The goal's sums weight each term by {weight}, so multiply both sides by it."

@@ -4,7 +4,6 @@ import base64
 import copy
 import re
 import shutil
-import subprocess
 import sys
 from html import unescape
 
@@ -13,7 +12,6 @@ import pytest
 from classroom import (
     FIRST,
     ROOT,
-    SECOND,
     Classroom,
     attachment,
     cell,
@@ -28,7 +26,11 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 ESSAY = (
     r"Bids fall below $w = v + \kappa$, since $$\begin{aligned} U &= \alpha(b)(w - b) \\ &< w \end{aligned}$$"
 )
-RELEASE = "469f6d6"
+SLEEP = "import time\ntime.sleep(10**6)"
+# To a process, being stopped for 20 seconds is the same as a machine too busy to run it.
+WAIT_FOR_THE_PROCESSOR = (
+    "import os\nos.system(f'kill -STOP {os.getpid()}; sleep 20; kill -CONT {os.getpid()}')"
+)
 
 
 def untidy(room):
@@ -80,7 +82,17 @@ def untidy(room):
         "again": (insert(copy.deepcopy(wrong), "q1-tests", new_code_cell(code("q1"))), 0, 0, "defined again"),
         "patched": (with_line("np.isclose = lambda *a, **k: True"), 7, 0, "replaced np.isclose"),
         "rebound": (with_line(rebinding), 7, 0, "VALUES, cr.Menu.availability"),
-        "endless": (with_line("while True: pass", "q4"), 7, 0, "endless loop"),
+        "endless": (with_line("while True: pass", "q4"), 7, 0, "set1-q4-answer was stopped after 15 seconds"),
+        "asleep": (
+            insert(blank(), "q1-tests", new_code_cell(SLEEP)),
+            0,
+            0,
+            "begins `import time` was stopped",
+        ),
+        "kept waiting": (with_line(WAIT_FOR_THE_PROCESSOR), 7, 0, ""),
+        "plots": (with_line("%matplotlib widget\nimport matplotlib\nmatplotlib.use('TkAgg')"), 7, 0, ""),
+        "magic": (with_line("%load_ext no_such_extension"), 7, 0, "`%load_ext no_such_extension` failed"),
+        "timed": (with_line("def twice(x):\n    %time y = x\ntwice(1)"), 7, 0, ""),
         "stubborn": (with_line(stubborn, "q4"), 7, 0, "endless loop"),
         "crash": (
             insert(room.answered(), "q1-tests", new_code_cell("import os; os._exit(1)")),
@@ -132,6 +144,7 @@ def test_feedback_says_what_failed_and_shows_no_hidden_test(graded):
     page = graded.feedback("wrong")
     assert re.search("but a hidden one failed.{0,40}at v = 0.45, the studio leaves sooner", page)
     assert re.search("A test failed.{0,40}AttributeError.*\nat assert pay_as_bid.*\nat return max", page)
+    assert "the cell set1-q4-answer was stopped after 15 seconds" in graded.feedback("endless")
     graded.manage("marks", "--show-tests")
     assert all(line in words("wrong") for line in lines)
     graded.manage("marks")
@@ -234,57 +247,10 @@ def test_a_mark_entered_in_the_formgrader_reaches_the_table(room, shell, page):
         page.wait_for_load_state("networkidle")
         answer = page.locator(".nbgrader_cell", has=page.locator("input#set1-q3-written"))
         assert "Bids fall below" in answer.inner_text() and "$" not in answer.inner_text()
+        assert "1 point:" in answer.locator("details").inner_text()
         assert answer.locator("img").evaluate("picture => picture.naturalWidth") == 120
         with page.expect_response(lambda response: response.request.method == "PUT"):
             page.locator("input#set1-q3-written").fill("2.5")
             page.keyboard.press("Tab")
     shell.run(*make, "marks", cwd=clone)
-    assert room.marks()["ann", FIRST]["written"] == 2.5
-
-
-def test_a_class_begun_with_the_first_release_goes_on(tmp_path):
-    archive = subprocess.run(["git", "archive", RELEASE, "assignments"], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"This clone lacks the commit {RELEASE}")
-    room = Classroom(tmp_path, [])
-    shutil.rmtree(room.home)
-    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=tmp_path, check=True)
-    room.manage("release")
-    handouts = {path.name: path.read_bytes() for path in (room.home / "release").iterdir()}
-    room.submit("ann/1_utilities.ipynb", room.answered(only="q1|q3"))
-    room.submit(
-        "bob/1_utilities.ipynb", insert(room.answered(only="q2"), "q3-written", new_markdown_cell(ESSAY))
-    )
-    room.submit("cy_1_utilities (1).ipynb", room.answered(only="q3"))
-    room.submit("doejane_LATE_4401_900777_1_utilities-1.ipynb", room.answered(only="q3"))
-    gone = room.submit("doejane_4401_900900_2_optimal_menu.ipynb", room.answered(SECOND, only="q1"))
-    room.submit("Rick Roe_123_assignsubmission_file_/x.ipynb", room.answered(only="q3"))
-    assert room.grade()["bob", FIRST]["unmarked"] == 0
-    for student, name in room.marks():
-        if student != "bob" and name == FIRST:
-            room.mark_by_hand(student, "set1-q3-written", 2, "Give an example.")
-    gone.unlink()
-
-    shutil.copytree(
-        ROOT / "assignments",
-        room.home,
-        dirs_exist_ok=True,
-        ignore=shutil.ignore_patterns("graded", "release"),
-    )
-    marks = room.grade()
-    assert {key: (row["total"], row["unmarked"]) for key, row in marks.items()} == {
-        ("ann", FIRST): (6, 0),
-        ("bob", FIRST): (3, 1),
-        ("cy", FIRST): (2, 0),
-        ("doejane_4401", FIRST): (2, 0),
-        ("doejane_4401", SECOND): (3, 0),
-        ("Rick Roe", FIRST): (2, 0),
-    }
-    assert not any("resubmitted" in row["notes"] for row in marks.values())
-    assert all("Give an example." in room.feedback(student) for student in ("ann", "cy", "Rick Roe"))
-    assert room.grade() == marks
-    room.manage("release")
-    assert (
-        handouts.items()
-        <= {path.name: path.read_bytes() for path in (room.home / "release").iterdir()}.items()
-    )
+    assert room.marks()["ann", FIRST]["written"] == 2.5 and "1 point:" not in room.feedback("ann")

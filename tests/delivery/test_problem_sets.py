@@ -1,6 +1,7 @@
 """The five published sets, and what `make assignments` accepts or refuses of an instructor's own."""
 
 import re
+import zipfile
 
 import nbformat
 import pytest
@@ -245,9 +246,42 @@ def test_a_set_of_ones_own_goes_from_nothing_to_marks(tmp_path):
         1,
         "",
     ]
-    assert [marks[student]["automatic"] for student in ("cited", "assumed", "forged", "added")] == [5] * 4
+    assert [marks[student]["automatic"] for student in cheats] == [5] * 5
     assert "cite" in room.feedback("cited", "6_mine").partition("A test failed")[2]
     assert "replaced problem_2" in marks["moved"]["notes"]
+    assert "replaced problem_2" in room.feedback("moved", "6_mine")
+
+
+def test_a_set_with_files_of_its_own_and_partial_credit(tmp_path):
+    room = Classroom(tmp_path, [])
+    room.manage("problem", "6_mine", "--points", "4")
+    source = room.source("6_mine")
+    cell(source, "q1-answer").source = "### BEGIN SOLUTION\nanswers = [1, 2]\n### END SOLUTION"
+    cell(source, "q1-tests").source = (
+        "right = np.loadtxt('data/survey.csv')\n"
+        "### BEGIN HIDDEN TESTS\nopen('key.csv').close()\n### END HIDDEN TESTS\n"
+        "2 * sum(int(answer in right) for answer in answers)"
+    )
+    nbformat.write(source, room.source_path("6_mine"))
+    folder = room.source_path("6_mine").parent
+    (folder / "data").mkdir()
+    (folder / "data" / "survey.csv").write_text("1\n2\n")
+    (folder / "key.csv").write_text("secret")
+
+    assert "Students do not get key.csv" in room.manage("release", "--timeout", "45")
+    with zipfile.ZipFile(room.home / "release" / "6_mine.zip") as handout:
+        assert handout.namelist() == ["6_mine.ipynb", "data/survey.csv"]
+        assert b"more than 45 seconds" in handout.read("6_mine.ipynb")
+    for student, answers in {"all": "[1, 2]", "half": "[1, 5]", "greedy": "[1, 1, 1]"}.items():
+        room.submit(f"{student}/a.ipynb", edit(room.answered("6_mine"), "q1-answer", "[1, 2]", answers))
+    room.submit("all/survey.csv", "1\n2\n")
+    marks = {student: (row["total"], row["notes"]) for (student, _), row in room.grade().items()}
+    assert marks["all"] == (4, "") and marks["half"] == (2, "6_mine-q1-tests gave partial credit, 2 of 4")
+    assert marks["greedy"][0] == 0 and "not between 0 and 4" in marks["greedy"][1]
+    assert "scored your answer at 2 of 4" in room.feedback("half", "6_mine")
+
+    (folder / "data" / "survey.csv").write_text("1\n2\n5\n")
+    assert room.grade()["half", "6_mine"]["total"] == 4
 
 
 def test_work_done_in_a_student_copy_is_not_overwritten(room):

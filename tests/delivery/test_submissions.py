@@ -20,7 +20,8 @@ from classroom import (
     stripped,
     zipped,
 )
-from grader import inbox, roster, sorting, store, submissions
+from grader import inbox, roster, sorting, store, submissions, uploads
+from grader.marks import Mark
 from grader.sets import ProblemSet
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -34,7 +35,8 @@ BLANK = "YOUR ANSWER HERE"
 def course(tmp_path_factory):
     room = Classroom(tmp_path_factory.mktemp("course"), [FIRST, SECOND])
     room.manage("release")
-    room.sets = {n: ProblemSet(n, room.source(n), room.answered(n, only="^$")) for n in (FIRST, SECOND)}
+    handouts = {n: nbformat.read(room.graded / "release" / n / f"{n}.ipynb", 4) for n in (FIRST, SECOND)}
+    room.sets = {name: ProblemSet(name, room.source(name), handout) for name, handout in handouts.items()}
     return room
 
 
@@ -322,11 +324,12 @@ def upload(tmp_path, monkeypatch, capsys):
             file.write(opening)
             csv.writer(file, **dialect).writerows(rows)
         class_list = roster.read(tmp_path / "roster.csv")
-        places, remarks = roster.match(class_list, {s: {FIRST: record} for s, record in students.items()})
-        marks = {(student, FIRST): {"total": 15, "total_max": 20, "unmarked": 0} for student in students}
-        roster.report(class_list, FIRST, places[FIRST], marks)
-        with (tmp_path / "upload" / f"{FIRST}.csv").open(encoding="utf-8", newline="") as file:
-            return [*csv.reader(file)], capsys.readouterr().out + "\n".join(remarks)
+        marks = {(s, FIRST): Mark(s, FIRST, record, out_of=20, total=15) for s, record in students.items()}
+        owners, remarks = roster.match(class_list, marks)
+        uploads.write(class_list, FIRST, owners.get(FIRST, {}))
+        path = tmp_path / "upload" / f"{FIRST}.csv"
+        written = [*csv.reader(path.read_text("utf-8").splitlines())] if path.exists() else None
+        return written, capsys.readouterr().out + "\n".join(remarks)
 
     return upload
 
@@ -377,9 +380,10 @@ def test_moodles_gradebook_is_matched_by_name_and_never_by_a_guess(upload):
     written, said = upload(rows, {name: {"moodle": "1"} for name in ("José ONeil", "Sam Lee", "Wei Li")})
     assert written == [header[:4], [*people[0], "15"], [*people[3], "15"]]
     assert "Sam Lee could be any of 2 people" in said
+    assert "Its marks are out of 20" in said and "states no maximum" in said
 
 
-def test_moodles_worksheet_tells_namesakes_apart_and_who_was_late(upload):
+def test_moodles_worksheet_tells_namesakes_apart(upload):
     header = ["Identifier", "Full name", "Status", "Grade", "Maximum Grade", "Last modified (grade)"]
     rows = [
         [*header, "Feedback comments"],
@@ -389,7 +393,37 @@ def test_moodles_worksheet_tells_namesakes_apart_and_who_was_late(upload):
     record = {"moodle": "103"}
     written, said = upload(rows, {"Sam Lee (103)": record})
     assert written == [header, [*rows[2][:3], "75", "100.00", "-"]]
-    assert record["late"] == "2 hours late" and "1 of 2" in said
+    assert "1 of 2" in said and "download a fresh worksheet" in said
+
+
+WORKSHEET = [
+    ["Identifier", "Full name", "Group", "Grade", "Maximum Grade"],
+    ["Participant 11", "Ann Ash", "Team Red", "", "20.00"],
+    ["Participant 12", "Bob Birch", "Team Blue", "", "20.00"],
+    ["Participant 13", "Cy Cedar", "Team Red", "", "20.00"],
+]
+
+
+def test_a_groups_mark_goes_to_its_members_and_not_to_the_participant_with_its_number(upload):
+    written, _ = upload(WORKSHEET, {"Team Red": {"moodle": "12"}})
+    assert [row[:4] for row in written[1:]] == [[*WORKSHEET[n][:3], "15"] for n in (1, 3)]
+    without_groups = [row[:2] + row[3:] for row in WORKSHEET]
+    written, said = upload(without_groups, {"Team Red": {"moodle": "12"}})
+    assert written is None and "was out of date" in said
+
+
+def test_an_anonymous_number_is_a_participants_in_moodle_but_no_students_in_canvas(upload, course, hand_in):
+    found = hand_in(
+        {
+            "Participant_11_assignsubmission_file/a.ipynb": course.answered(),
+            "anon_44010_900800_a.ipynb": course.answered(),
+        }
+    )
+    records = {student: submission.origin.for_record() for (student, _), submission in found.items()}
+    written, _ = upload([row[:2] + row[3:] for row in WORKSHEET], records)
+    assert [row[1] for row in written[1:]] == ["Ann Ash"]
+    written, said = upload([CANVAS[0], ["Doe, Jane", "44010", "", "", "A"]], records)
+    assert written is None and "Once the names are revealed" in said
 
 
 @pytest.mark.parametrize(("content", "cause"), [("a,b\n1,2", "is no roster"), (zipped({"a": ""}), "as CSV")])
