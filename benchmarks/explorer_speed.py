@@ -93,7 +93,7 @@ def main() -> int:
             ours, baseline = map(statistics.median, zip(*times, strict=True))
             ratios.append(baseline / ours)
             print(f"{name:24}{baseline:17.0f} ms{ours:9.0f} ms{ratios[-1]:8.1f}")
-    return int(min(ratios) < LIMIT)
+    return 1 if min(ratios) < LIMIT else 0
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ def main() -> int:
                 f"{rows:>10,} rows, {path.stat().st_size / 1e9:.2f} GB file: {seconds:5.2f} s, "
                 f"{seconds / rows * 1e6:.2f} s per million rows, peak {peak / 1e9:.2f} GB"
             )
-    return int(peak > LIMIT_BYTES)
+    return 1 if peak > LIMIT_BYTES else 0
 
 
 if __name__ == "__main__":

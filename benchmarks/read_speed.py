@@ -63,7 +63,7 @@ def main() -> int:
         print(
             f"{name}: read {read} + describe {describe} + calibrate {calibrate} ms = {ratios[-1]:.2f} times"
         )
-    return int(max(ratios) > LIMIT)
+    return 1 if max(ratios) > LIMIT else 0
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 from . import lazy, notebook_hooks
 
+__version__ = "0.2.0"  # pyproject.toml reads it from here.
+
 if TYPE_CHECKING:
     from .exercises import check as check
     from .exercises import require_proof as require_proof

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from . import __version__
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -39,6 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cloudrev", description="A course on revenue in the cloud's spot market."
     )
+    parser.add_argument("--version", action="version", version=f"cloudrev {__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", required=True)
 
     summary = "open the course in JupyterLab"
@@ -53,7 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     lab.set_defaults(run=_lab)
 
-    summary = "fit the model to each product in AWS spot price histories"
+    summary = "fit the model to each product in spot price histories"
     calibrate = commands.add_parser("calibrate", help=summary, description=summary)
     calibrate.add_argument(
         "files",

@@ -23,13 +23,17 @@ def cells(chapter, kind):
     return [cell.source for cell in nbformat.read(CHAPTERS[chapter], 4).cells if cell.cell_type == kind]
 
 
+def solutions_in(text):
+    """For each worked solution in a cell of text: its exercise's number, its code, and its answer's name."""
+    found = re.findall(r'```python\n(.*)\ncr\.check\("([A\d.]+)", (\w+)\)\n```', text, re.S)
+    return [(number, code, name) for code, number, name in found]
+
+
 SOLUTIONS = {
     number: (chapter, code, name)
     for chapter in CHAPTERS
     for source in cells(chapter, "markdown")
-    for code, number, name in re.findall(
-        r'```python\n(.*)\ncr\.check\("([A\d.]+)", (\w+)\)\n```', source, re.S
-    )
+    for number, code, name in solutions_in(source)
 }
 
 

@@ -3,6 +3,7 @@ import io
 import json
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 from spot_histories import history_of, page, record, write
 
+import cloudrev
 from cloudrev.cli import main
 
 COLUMNS = (
@@ -115,3 +117,8 @@ def test_it_reads_from_a_pipe_and_stops_quietly_when_its_reader_does():
         process.stdin.write(b"2015-03-01,1\n")
         process.stdin.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_the_command_the_package_and_pip_give_one_version():
+    said = subprocess.run([sys.executable, "-m", "cloudrev", "--version"], capture_output=True, text=True)
+    assert said.stdout.split() == ["cloudrev", cloudrev.__version__] == ["cloudrev", version("cloudrev")]

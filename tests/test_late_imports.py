@@ -22,7 +22,12 @@ def heavy_libraries_after(code):
 
 @pytest.mark.parametrize(
     ("chapter", "needed"),
-    [("00", "sympy"), ("01", "pandas pyarrow scipy"), ("07", "sympy z3"), ("09", "pandas pyarrow")],
+    [
+        ("00", "ipywidgets matplotlib"),
+        ("01", "pandas pyarrow scipy"),
+        ("07", "sympy z3"),
+        ("09", "pandas pyarrow"),
+    ],
 )
 def test_a_first_cell_loads_only_what_it_names(chapter, needed):
     assert heavy_libraries_after(cells(chapter, "code")[0]) <= set(needed.split())

@@ -146,9 +146,9 @@ class AffineMarket:
         lines = [_Line(NO_PURCHASE, 0.0, 0.0)]
         for option in reversed(menu._options):
             intercept = option.availability * A - option.payment
-            lines.append(
-                _Line(option, intercept * (abs(intercept) > TIE * A), self._spot_slope(option.downtime))
-            )
+            if abs(intercept) <= TIE * A:
+                intercept = 0.0
+            lines.append(_Line(option, intercept, self._spot_slope(option.downtime)))
 
         envelope: list[_Line] = []
         starts: list[float] = []

@@ -77,7 +77,7 @@ class DiscreteMarket:
         for v, kappa, weight in zip(self.v, self.kappa, self.weights, strict=True):
             utility = v - payment - downtime * (v + kappa)
             # However vast κ is, the allowance for rounding must stay a sliver of her value.
-            slack = TIE * v + min(SHARE_ROUNDING * kappa, 1e-6 * v) * (downtime > 0)
+            slack = TIE * v + np.where(downtime > 0, min(SHARE_ROUNDING * kappa, 1e-6 * v), 0)
             acceptable = np.flatnonzero(utility + slack >= max((utility - slack).max(), 0.0))
             option, surplus = NO_PURCHASE, 0.0
             if acceptable.size:

@@ -45,7 +45,8 @@ class Search:
         if self._program is None or self._program.open.sum() < self.types.v.size:
             return self._ceiling
         v, _, weights = self.types
-        return min(self._ceiling, self._program.ceiling + weights @ (v * (v < FAINT * v.max())))
+        is_faint = v < FAINT * v.max()
+        return min(self._ceiling, self._program.ceiling + weights[is_faint] @ v[is_faint])
 
     def run(self) -> None:
         try:

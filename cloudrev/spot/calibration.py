@@ -187,6 +187,6 @@ def _fit(price: np.ndarray, weight: np.ndarray, bounds: np.ndarray) -> Columns:
     return {
         "p_L": p_L,
         "p_H": p_H,
-        "pi": np.add.reduceat(weight * is_low, starts) / total,
+        "pi": np.add.reduceat(np.where(is_low, weight, 0), starts) / total,
         "distance": np.add.reduceat(weight * moved, starts) / total,
     }

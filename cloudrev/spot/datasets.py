@@ -14,7 +14,8 @@ from .history import arranged, tidy
 from .reader.step1_bytes import sources
 from .reader.step4_labels import OS_LABELS, label
 from .reader.step5_history import as_frame, read_file
-from .reader.step5_on_demand import PriceList, read_price_list, with_on_demand
+from .reader.step5_on_demand import PriceList, read_price_list
+from .reader.step5_pricing import with_on_demand
 
 CREDITS = {
     "aws-2015": "AWS spot and on-demand prices from github.com/prateek-s/spot-price-model",

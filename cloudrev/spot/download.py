@@ -5,6 +5,7 @@ import hashlib
 import os
 import random
 import secrets
+import ssl
 import threading
 import time
 from concurrent.futures import Future
@@ -121,7 +122,8 @@ def _download(dataset: str, files: list[Pinned]) -> None:
 
 
 def _is_busy(response: "Response") -> bool:
-    return response.status_code in BUSY or response.status_code == 403 and "Retry-After" in response.headers
+    is_rate_limited = response.status_code == 403 and "Retry-After" in response.headers
+    return response.status_code in BUSY or is_rate_limited
 
 
 def _asked_to_wait(response: "Response") -> float:
@@ -163,6 +165,8 @@ def _cause(error: OSError) -> str:
         if _is_busy(error.response) and status < 500:
             return f"the host's rate limit for your address was reached (status {status}). Try again later"
         return f"the server answered with status {status}. Try again later"
+    if fault := _fault_in_the_certificates():
+        return fault
     if isinstance(error, requests.exceptions.SSLError) and "CERTIFICATE_VERIFY_FAILED" in str(error):
         return (
             "the server's certificate is not trusted, as happens behind a proxy that inspects traffic. "
@@ -173,3 +177,18 @@ def _cause(error: OSError) -> str:
     if isinstance(error, requests.RequestException | TimeoutError):
         return "the server could not be reached, or stopped answering. Try again with a network connection"
     return f"the folder cannot be written to ({error.strerror or error}). Choose another with CLOUDREV_DATA"
+
+
+def _fault_in_the_certificates() -> str | None:
+    """What is wrong with the file of certificates that the environment tells requests to use, if anything."""
+    variable = next((name for name in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE") if os.environ.get(name)), None)
+    if variable is None or Path(os.environ[variable]).is_dir():
+        return None
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(os.environ[variable])
+    except OSError as error:
+        problem = (
+            "holds no certificate in PEM form" if isinstance(error, ssl.SSLError) else "cannot be opened"
+        )
+        return f"{variable} names {os.environ[variable]}, which {problem}. Correct that path"
+    return None

@@ -1,6 +1,7 @@
 """The history table: its columns, its order and its time window."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,10 @@ from .problems import counted, warn
 PRODUCT = ["zone", "instance_type", "os"]
 COLUMNS = ["time", *PRODUCT, "price", "on_demand"]
 UNKNOWN = "unknown"  # the label where a file gives none
+AWS_LABEL = re.compile(
+    r"[a-z]{2}(-[a-z]+)+-\d.*|[a-z]+\d(-\w+)?-az\d+.*"  # a region, a zone or a zone's ID
+    r"|[a-z]+-?\d[-\w]*\.\w+"  # an instance type
+)
 TIME = pd.DatetimeTZDtype("us", "UTC")
 
 
@@ -43,6 +48,21 @@ def microseconds(history: pd.DataFrame) -> np.ndarray:
 def product_bounds(history: pd.DataFrame) -> np.ndarray:
     """Product i of a tidy history fills the rows from bounds[i] up to bounds[i + 1]."""
     return np.append(np.flatnonzero(_opens_product(history)), len(history))
+
+
+def is_from_aws(history: pd.DataFrame) -> bool:
+    """True if some zone or instance type is spelt as AWS spells them."""
+    for name in ("zone", "instance_type"):
+        column = history[name]
+        labels = column.cat.categories if column.dtype == "category" else column.unique()
+        if any(AWS_LABEL.fullmatch(str(label)) for label in labels):
+            return True
+    return False
+
+
+def is_from_another_cloud(history: pd.DataFrame) -> bool:
+    """True if the history names its zones, and nothing in it is spelt as AWS would."""
+    return not is_from_aws(history) and not (history["zone"] == UNKNOWN).any()
 
 
 def product_name(history: pd.DataFrame, row: int) -> str:
@@ -76,7 +96,8 @@ def window(history: pd.DataFrame, start: pd.Timestamp | None, end: pd.Timestamp 
     closing = np.flatnonzero(first_after_end)
     for name in ("price", "on_demand"):
         history.loc[closing, name] = history[name].to_numpy()[closing - 1]
-    selected = _keep(history, ~replaced_before_start & (time <= high) | first_after_end)
+    in_the_period = ~replaced_before_start & (time <= high)
+    selected = _keep(history, in_the_period | first_after_end)
     selected["time"] = _as_times(microseconds(selected).clip(low, high))
     for name in PRODUCT:
         labels = selected[name].array
@@ -137,7 +158,7 @@ def _checked(history: pd.DataFrame) -> pd.DataFrame:
 
     price, on_demand = (_as_numbers(history[name]) for name in ("price", "on_demand"))
     require((price >= 0) & (price < np.inf), "price", "a finite number that is not negative")
-    usable = (on_demand > 0) & (on_demand < np.inf) | history["on_demand"].isna().to_numpy()
+    usable = ((on_demand > 0) & (on_demand < np.inf)) | history["on_demand"].isna().to_numpy()
     require(usable, "on_demand", "a positive number, or NaN where it is unknown")
     return _frame(columns | {"price": price, "on_demand": on_demand})
 
@@ -190,7 +211,7 @@ def _in_order(history: pd.DataFrame) -> bool:
     after = time[1:] > time[:-1]
     for name in reversed(PRODUCT):
         codes = history[name].array.codes
-        after = (codes[1:] > codes[:-1]) | (codes[1:] == codes[:-1]) & after
+        after = (codes[1:] > codes[:-1]) | ((codes[1:] == codes[:-1]) & after)
     return bool(after.all())
 
 

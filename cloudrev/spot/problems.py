@@ -54,7 +54,7 @@ def located(path: Path | None = None, line: int | None = None) -> Iterator[None]
 def warn(message: str) -> None:
     """Issue a DataWarning that points at the caller's own line, however deep in this package it arises."""
     level, frame = 1, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(__package__):
+    while frame and frame.f_globals.get("__name__", "").startswith("cloudrev."):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, DataWarning, stacklevel=level)
 

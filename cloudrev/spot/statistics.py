@@ -80,7 +80,7 @@ def _statistics(traces: Traces) -> Columns:
         "downtick_hours": downtick_hours,
         "uptick_size": uptick_size,
         "downtick_size": downtick_size,
-        "share_above": np.add.reduceat(durations * (price > 1), starts) / span,
+        "share_above": np.add.reduceat(np.where(price > 1, durations, 0), starts) / span,
     }
 
 

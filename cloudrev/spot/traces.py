@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .history import PRODUCT, microseconds, product_bounds, some_products, tidy
+from .history import PRODUCT, microseconds, product_bounds, tidy
 from .parallel import in_parallel
-from .problems import warn
+from .unpriced import warn_of_unpriced
 
 MICROSECONDS_PER_HOUR = 3.6e9
 # Blocks this small stay in the processor's cache, and bound the memory that temporary arrays take.
 BLOCK_ROWS = 100_000
-NOTES = ["no on-demand price", "", "constant price", "single record"]
+UNPRICED = "no on-demand price"
 
 Columns = dict[str, np.ndarray]
 
@@ -32,7 +32,8 @@ class Traces:
         np.subtract(self.time[1:], self.time[:-1], out=durations[:-1])
         lasts = self.bounds[1:] - 1
         # A single record is all that is known of its product, so it takes the whole weight.
-        durations[lasts] = lasts == self.bounds[:-1]
+        is_single = lasts == self.bounds[:-1]
+        durations[lasts] = np.where(is_single, 1, 0)
         return durations
 
 
@@ -65,16 +66,17 @@ def per_product(history: pd.DataFrame, measure: Callable[[Traces], Columns]) -> 
     priced, constant = columns.pop("product"), columns.pop("constant")
 
     labels = records[PRODUCT].iloc[bounds[:-1]].reset_index(drop=True)
-    note = np.zeros(len(labels), int)
-    note[priced] = 1 + constant + (np.diff(bounds)[priced] == 1)
+    note = np.full(len(labels), UNPRICED, dtype=object)
+    is_single = np.diff(bounds)[priced] == 1
+    note[priced] = np.select([is_single, constant], ["single record", "constant price"], default="")
     table = pd.DataFrame(
         {name: labels[name].array.categories.take(labels[name].array.codes) for name in PRODUCT}
         | dict(pd.DataFrame(columns, priced).reindex(labels.index).items())
-        | {"note": pd.Index(NOTES).take(note)}
+        | {"note": pd.Index(note, dtype=str)}
     )
     table.attrs = history.attrs.copy()
     if len(priced) < len(table):
-        warn(f"No on-demand price, so no results, for {some_products(labels[note == 0])}.")
+        warn_of_unpriced(history, labels[note == UNPRICED])
     return table
 
 

@@ -59,7 +59,7 @@ def _revenue_panel(ax: Axes, top: float) -> Callable[[Outcome], None]:
     def show(outcome: Outcome) -> None:
         edges = np.cumsum([0, *(c.mass for c in outcome.choices)])
         for service, block in blocks.items():
-            block.set_data([c.payment * (c.service == service) for c in outcome.choices], edges)
+            block.set_data([c.payment if c.service == service else 0 for c in outcome.choices], edges)
 
     return show
 
@@ -93,7 +93,9 @@ def segments(market: AffineMarket, menu: Menu, marks: Mapping[str, float] | None
     if high == math.inf:
         high = max(2 * outcome.choices[-1].who[0] - low, 3 * float(market.types.median()) - 2 * low)
     # The top bid is never interrupted, so its line is only worth drawing if it beats guaranteed service.
-    bids = len(set(menu.prices)) - (bool(menu.prices) and menu.payment(max(menu.prices)) >= menu.p_G)
+    bids = len(set(menu.prices))
+    if menu.prices and menu.payment(max(menu.prices)) >= menu.p_G:
+        bids -= 1
     alt = f"Utility lines and payments by type: {shares}."
     figure, (left, right) = picture(alt, 1, 2, 3.6, width_ratios=[1.15 if bids > 1 else 1, 1])
     utility_panel(left, (low, high), bids)(market, outcome)

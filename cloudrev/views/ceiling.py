@@ -97,7 +97,8 @@ def _hours_panel(ax: Axes, demand: Demand, levels: list[_Level]) -> float:
         if level.share >= NARROWEST_LABELLED:
             i = f"{{{level.number}}}"
             ax.text(middle, 0.015, f"$π_{i}$", **look)
-            ax.text(middle, 0.14, rf"$x_{i}\,Λ(x_{i})$", rotation=90 * (level.share < 0.2), **look)
+            rotation = 90 if level.share < 0.2 else 0
+            ax.text(middle, 0.14, rf"$x_{i}\,Λ(x_{i})$", rotation=rotation, **look)
 
     arrow = {"arrowstyle": "|-|,widthA=0.3,widthB=0.3", "color": INK, "shrinkA": 0, "shrinkB": 0}
     for name, start, end in [("q_s", 0, q_s), ("1 - q_s", q_s, 1)]:

@@ -115,7 +115,7 @@ def scatter(series: Mapping[str, tuple[Any, Any]], *, title: str, diagonal: str 
     ax.set(title=title, **axes)
     if diagonal:
         ax.plot(ax.get_xlim(), ax.get_xlim(), color=INK, linewidth=1, label=diagonal, scalex=False)
-    _finish(ax, len(series) + bool(diagonal))
+    _finish(ax, len(series) + 1 if diagonal else len(series))
     return figure
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from IPython.display import display
 
 from ..spot import DataUnavailable, load_dataset
+from ..spot.history import UNKNOWN, is_from_aws
 from ..spot.simulated import SIMULATED, simulated_panel
 
 
@@ -49,11 +50,16 @@ def source(history: pd.DataFrame) -> str:
     Returns
     -------
     str
-        A label such as "AWS 2015" or "SIMULATED 2015".
+        A label such as "AWS 2015" or "SIMULATED 2015". If nothing shows the provider, it is "Prices 2015".
     """
-    simulated = any(str(zone).startswith(SIMULATED) for zone in history["zone"].unique())
-    return f"{'SIMULATED' if simulated else 'AWS'} {history['time'].max().year}"
+    year = pd.Timestamp(history["time"].max()).year
+    if any(str(zone).startswith(SIMULATED) for zone in history["zone"].unique()):
+        return f"SIMULATED {year}"
+    return f"AWS {year}" if is_from_aws(history) else f"Prices {year}"
 
 
-def product_name(trace: pd.DataFrame) -> str:
-    return f"{trace['instance_type'].iloc[0]}, {trace['zone'].iloc[0]}"
+def product_name(trace: pd.DataFrame, with_system: bool = False) -> str:
+    """The labels of one product, less any that its files did not give."""
+    names = ["instance_type", "zone", "os"] if with_system else ["instance_type", "zone"]
+    labels = [str(trace[name].iloc[0]) for name in names]
+    return ", ".join(label for label in labels if label != UNKNOWN) or "one product"

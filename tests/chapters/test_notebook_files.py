@@ -17,7 +17,10 @@ def test_a_chapter_is_stored_whole_and_opens_anywhere(chapter):
     assert len(images) >= 4 or not chapter.isdigit()
     assert all(image.metadata["image/png"]["alt"] for image in images)
     assert not any("widget" in kind for output in outputs for kind in output.get("data", {}))
-    assert not re.search(r"NBVAL_|nbval-|SIMULATED 20", CHAPTERS[chapter].read_text(encoding="utf-8"))
+    # A simulated stand-in for a data set has zones such as simulated-1a.
+    assert not re.search(
+        r"NBVAL_|nbval-|simulated-1|prices are simulated", CHAPTERS[chapter].read_text("utf-8")
+    )
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)

@@ -11,7 +11,7 @@ from spot_histories import page, record, write
 
 import cloudrev as cr
 from cloudrev.spot.problems import FileError
-from cloudrev.spot.reader import step1_bytes, step3_json_rows
+from cloudrev.spot.reader import step1_bytes, step3_json_text
 
 GOOD = "time,price\n2015-03-01,0.1\n"
 TAGGED = "SPOTINSTANCEPRICE\t0.1\t2015-03-01T00:00:00Z\tm1.small\tWindows\tus-east-1a\n"
@@ -78,7 +78,7 @@ LINE = json.dumps(record()) + "\n"
         ('{"Reservations": []}', 1, "has 'Reservations'"),
         (LINE + json.dumps(record(price=True)), 2, "price 'True' is not a number"),
         (LINE + json.dumps(record(zone="\ud800")), 2, "not valid UTF-8"),
-        (LINE + '{"Timestamp": "2015-03-02", "SpotPrice": 1}', 2, "instance type is missing"),
+        (LINE + '{"Timestamp": "2015-03-02", "SpotPrice": 1}', 2, "zone is missing"),
         (LINE + "7\n", 2, "expected a record"),
         (LINE + "{oops}\n" + LINE, 2, "not valid"),
     ],
@@ -98,7 +98,7 @@ def test_files_that_are_read_together_need_one_currency(tmp_path, dollars, liste
 
 
 def test_spot_and_on_demand_columns_need_one_currency(tmp_path):
-    with pytest.raises(ValueError, match=r"line 2: the price '€1' is not in \$"):
+    with pytest.raises(ValueError, match=r"line 2: the on-demand price '\$2' is not in €"):
         cr.read_history(write(tmp_path, "time,price,on_demand\n2015-03-01,€1,$2\n"))
 
 
@@ -168,7 +168,7 @@ def test_a_decompression_bomb_is_refused(tmp_path, start, filler, cause):
 
 @pytest.mark.parametrize(
     ("module", "limit", "content"),
-    [(step1_bytes, "MAX_BYTES", GOOD), (step3_json_rows, "MAX_JSON_BYTES", LINE)],
+    [(step1_bytes, "MAX_BYTES", GOOD), (step3_json_text, "MAX_JSON_BYTES", LINE)],
 )
 def test_size_limits(tmp_path, monkeypatch, module, limit, content):
     path = write(tmp_path, gzip.compress(content.encode()))

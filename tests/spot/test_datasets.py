@@ -144,6 +144,17 @@ def test_an_untrusted_certificate_is_named(pin, tmp_path):
             cr.load_dataset("aws-2015")
 
 
+@pytest.mark.parametrize(("content", "cause"), [(None, "cannot be opened"), ("text", "holds no certificate")])
+def test_a_wrong_file_of_certificates_is_named(pin, server, tmp_path, monkeypatch, content, cause):
+    pin(server.server_port)
+    download.MANIFEST.write_text(download.MANIFEST.read_text().replace("http:", "https:"))
+    if content:
+        write(tmp_path, content, "own.pem")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "own.pem"))
+    with pytest.raises(DataUnavailable, match=f"REQUESTS_CA_BUNDLE names .*own.pem, which {cause}"):
+        cr.load_dataset("aws-2015")
+
+
 def test_a_download_is_as_readable_as_any_other_new_file(pin, server, tmp_path):
     path = pin(server.server_port)
     cr.load_dataset("aws-2015")

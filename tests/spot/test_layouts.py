@@ -3,6 +3,7 @@
 
 import bz2
 import json
+import warnings
 from datetime import datetime
 
 import numpy as np
@@ -298,6 +299,7 @@ def test_minus_one_means_no_price(tmp_path):
     ids=range(6),
 )  # fmt: skip
 def test_price_lists_as_they_are_published(tmp_path, listing, expected):
+    warnings.filterwarnings("ignore", "One on-demand price is applied")
     history = cr.read_history([record(), record(os="Windows")], write(tmp_path, listing))
     assert history["on_demand"].fillna(0).tolist() == expected
 

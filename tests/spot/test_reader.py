@@ -1,4 +1,5 @@
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -62,10 +63,10 @@ def test_prices_after_the_auction_ended_get_one_warning_if_they_are_selected(tmp
     ("names", "labels"), [(["a.csv", "b.csv"], ["a", "b"]), (["x/a", "y/a"], ["x/a", "y/a"])]
 )
 def test_files_without_labels_are_not_pooled(tmp_path, names, labels):
-    paths = [write(tmp_path, f"2015-03-01,{i}\n", name) for i, name in enumerate(names)]
+    paths = [write(tmp_path, f"2015-03-01,{i + 1}\n", name) for i, name in enumerate(names)]
     history = cr.read_history(paths)
     assert [label.replace("\\", "/")[-3:] for label in history["instance_type"]] == labels
-    assert cr.read_history(paths[:1] * 2).iloc[0, 1:5].tolist() == ["unknown"] * 3 + [0]
+    assert cr.read_history(paths[:1] * 2).iloc[0, 1:5].tolist() == ["unknown"] * 3 + [1]
 
 
 @pytest.mark.parametrize(
@@ -163,6 +164,7 @@ LIBCLOUD = {
     ids=range(7),
 )
 def test_price_lists(tmp_path, listing, expected):
+    warnings.filterwarnings("ignore", "One on-demand price is applied")
     write(tmp_path, page(PRODUCTS))
     history = cr.read_history(tmp_path, on_demand=write(tmp_path, listing.encode("utf-16"), "list"))
     assert history["on_demand"].fillna(0).tolist() == expected

@@ -1,7 +1,10 @@
 import matplotlib
 import numpy as np
+import pandas as pd
+import pytest
 from pytest import approx
 from scipy import stats
+from spot_histories import history_of
 
 import cloudrev as cr
 from cloudrev import views
@@ -49,6 +52,37 @@ def test_price_figures_plot_normalised_prices():
     fit = cr.calibrate(TRACE).iloc[0]
     corners = views.two_level_fit(TRACE).axes[0].lines[1].get_xydata()[2:4]
     assert corners.ravel() == approx([fit.p_L, fit.pi, fit.p_H, fit.pi])
+
+
+@pytest.mark.parametrize(
+    ("label", "names"), [("zone", ["us-east-1a", "us-east-1b"]), ("os", ["Linux", "Windows"])]
+)
+def test_each_product_in_a_history_gets_a_panel_under_its_own_name(label, names):
+    parts = [history_of([0, 48], [price] * 2).assign(**{label: name}) for price, name in enumerate(names, 1)]
+    figure = views.traces(pd.concat(parts).sort_values("time"))
+    assert [set(ax.lines[0].get_ydata()) for ax in figure.axes] == [{1}, {2}]
+    assert all(name in ax.get_title("left") for name, ax in zip(names, figure.axes, strict=True))
+
+
+def test_a_large_history_says_that_only_its_first_products_are_drawn():
+    with pytest.warns(UserWarning, match="first 8 of 15 products"):
+        assert len(views.traces(PANEL).axes) == 8
+
+
+def test_another_clouds_prices_with_no_on_demand_price():
+    trace = history_of([0, 72], [0.2, 0.3], float("nan"), "Standard_D2s_v3").assign(zone="eastus2")
+    [ax] = views.traces(trace).axes
+    assert ax.get_title("left") == "Prices 2015: Standard_D2s_v3, eastus2 (per hour: no on-demand price)"
+    assert list(ax.lines[0].get_ydata()) == [0.2, 0.3]
+    assert views.source(history_of([0], [1])) == "AWS 2015"
+
+
+@pytest.mark.parametrize("hours", [3, 30, 100, 500])
+def test_the_axis_of_a_short_trace_names_its_month(hours):
+    figure = views.traces(history_of([24 * 9 + 2, 24 * 9 + 2 + hours], [1, 2]))
+    figure.canvas.draw()
+    axis = figure.axes[0].xaxis
+    assert any("Mar" in text.get_text() for text in [*axis.get_ticklabels(), axis.get_offset_text()])
 
 
 def test_simulated_prices_never_pass_for_real_ones(monkeypatch):

@@ -62,7 +62,9 @@ def sides(identity: Identity, denial: Term | None, terms: Sequence[Term]) -> tup
         rest = [
             sp.Pow(b, k, evaluate=False) if k != 1 else b for b, k in powers.items() if k and not b.is_Number
         ]
-        return sp.Mul(*[number] * (number != 1 or not rest), *rest, evaluate=False)
+        if number == 1 and rest:
+            return sp.Mul(*rest, evaluate=False)
+        return sp.Mul(number, *rest, evaluate=False)
 
     own = [term for term in identity.products if denial in term.facts]
     scale, shared = (own[0].weight, factors(own[0])) if own else (abs(identity.products[0].weight), Counter())
@@ -136,7 +138,8 @@ class _Explanation:
         if len(live) == 1:
             [(case, then)] = live
             return self._explain(then, {**dict.fromkeys(conjuncts(case), source), **sources}, equal)
-        lines = [f"There are {len(live)} cases" + f", by {self._source(source)}" * (source != SIGN) + ".", ""]
+        reason = "" if source == SIGN else f", by {self._source(source)}"
+        lines = [f"There are {len(live)} cases{reason}.", ""]
         for case, then in live:
             why = self._explain(then, {**dict.fromkeys(conjuncts(case), THIS_CASE), **sources}, equal)
             lines += _item(f"{self._bold('Case')} {self._formula(case)}. ", why)
@@ -167,7 +170,7 @@ class _Explanation:
         equation = f"{self._math(left)} = " + (" + ".join(map(self._term, right)) or self._math(sp.S.Zero))
         zeros = sum(any(fact.kind == "=" for fact in term.facts) for term in identity.products)
         if denial is None:
-            opening = f"Suppose that {listed([*map(self._formula, denied)])}. " * bool(denied)
+            opening = f"Suppose that {listed([*map(self._formula, denied)])}. " if denied else ""
             sentence = f"{opening}Then {equation}{working}. But the right side is positive"
         elif len(facts) == 1 and not working and sp.expand(gap(facts[0]) + gap(denial)) == 0:
             return [f"That is {self._formula(facts[0])}, by {self._source(sources[facts[0]])}."]
@@ -177,11 +180,13 @@ class _Explanation:
             rest = "the right side is zero" if zeros == len(right) else "no term is negative"
             sentence = f"{equation}{working}, and {rest}"
         else:
-            strict = tightened(denial).kind != ">"
-            sentence = equation + working + ", and no factor is negative" * bool(factors)
-            sentence += ", and one term is positive" * (strict and bool(factors))
-        news = [fact for fact in facts if fact.kind != "=" or sources[fact] != THIS_CASE]
-        bullets = [f"- {self._formula(fact)}, by {self._source(sources[fact])}" for fact in news]
+            sentence = equation + working
+            if factors:
+                sentence += ", and no factor is negative"
+                if tightened(denial).kind != ">":
+                    sentence += ", and one term is positive"
+        to_list = [fact for fact in facts if fact.kind != "=" or sources[fact] != THIS_CASE]
+        bullets = [f"- {self._formula(fact)}, by {self._source(sources[fact])}" for fact in to_list]
         return [f"{sentence}:", "", *bullets] if bullets else [f"{sentence}."]
 
     def _working(self, identity: Identity, sources: Sources) -> str:
@@ -194,8 +199,10 @@ class _Explanation:
         if _is_opened("average", identity.opened):
             steps.append("use linearity of averages")
         count = sum(sources[equation] != THIS_CASE for equation, _ in identity.substitutions)
-        steps += ["put in the values of this case"] * (count < len(identity.substitutions))
-        steps += [f"put in the equation{'s' * (count > 1)} below"] * bool(count)
+        if count < len(identity.substitutions):
+            steps.append("put in the values of this case")
+        if count:
+            steps.append("put in the equation below" if count == 1 else "put in the equations below")
         return f" once we {', then '.join(steps)}" if steps else ""
 
     def _name(self, name: Definition) -> str:
@@ -254,5 +261,6 @@ def _item(label: str, lines: list[str]) -> list[str]:
     if lines and lines[0].startswith("- "):
         lines = ["", *lines]
     first, *rest = lines or [""]
-    label += "Then " * first.startswith("$")  # or two formulas in a row would read as a product
+    if first.startswith("$"):
+        label += "Then "  # or two formulas in a row would read as a product
     return [f"- {label}{first}".rstrip(), *(f"  {line}" for line in rest if line)]

@@ -96,7 +96,9 @@ class _Neighbourhood:
         if polynomial.degree() == 1:
             self.borders.append(_root(polynomial))
         value = polynomial(QQ(self.point.numerator, self.point.denominator))
-        return int(value > 0) - int(value < 0)
+        if value == 0:
+            return 0
+        return 1 if value > 0 else -1
 
 
 def _root(line: PolyElement) -> Fraction:

@@ -38,12 +38,11 @@ class Source(NamedTuple):
 def sources(given: Any, price_list: Path | None = None) -> list[Source]:
     """Each file once. A folder gives all the files below it, but for hidden ones and the price list."""
     if isinstance(given, pd.DataFrame | pd.Series):
-        # As text, a table in memory is read by the same rules as one in a file.
-        frame = given.to_frame(given.name or "price") if isinstance(given, pd.Series) else given
-        named, repeated = frame.columns.dtype.kind != "i", set(frame.index.names) <= set(frame.columns)
-        return [_in_memory("the DataFrame as CSV", frame.to_csv(header=named, index=not repeated))]
-    one = isinstance(given, str | Mapping) or not isinstance(given, Iterable) or hasattr(given, "read")
-    items = [given] if one else list(given)
+        return [_from_a_table(given)]
+    is_one_thing = (
+        isinstance(given, str | Mapping) or not isinstance(given, Iterable) or hasattr(given, "read")
+    )
+    items = [given] if is_one_thing else list(given)
     if items and all(isinstance(item, Mapping) for item in items):
         lines = (json.dumps(item, default=str, skipkeys=True) for item in items)
         return [_in_memory("the records, one to a line", "\n".join(lines))]
@@ -52,14 +51,28 @@ def sources(given: Any, price_list: Path | None = None) -> list[Source]:
             "paths must be a file, a folder, a pattern such as 'prices/*.csv' or a list of those, "
             "or else a DataFrame, a boto3 response or its list of records"
         )
-    paths = [Path(each).expanduser() for each in items]
+    return _from_paths([Path(each).expanduser() for each in items], price_list)
+
+
+def _from_a_table(table: pd.DataFrame | pd.Series) -> Source:
+    """As text, a table in memory is read by the same rules as one in a file."""
+    frame = table.to_frame(table.name or "price") if isinstance(table, pd.Series) else table
+    columns_have_names = frame.columns.dtype.kind != "i"
+    index_repeats_columns = set(frame.index.names) <= set(frame.columns)
+    text = frame.to_csv(header=columns_have_names, index=not index_repeats_columns)
+    return _in_memory("the DataFrame as CSV", text)
+
+
+def _from_paths(paths: list[Path], price_list: Path | None) -> list[Source]:
     # A folder above all that was given, such as /home/ubuntu, says nothing about the products.
-    named = [path if os.path.lexists(path) else path.parent for path in paths]
-    above = len(os.path.commonprefix([_parts(path)[:-1] for path in named]))
+    without_patterns = [path if os.path.lexists(path) else path.parent for path in paths]
+    folders_above = len(os.path.commonprefix([_parts(path)[:-1] for path in without_patterns]))
     files = {file.resolve(): file for path in paths for file in _files_in(path)}
     if price_list and len(files) > 1:
         files.pop(price_list.resolve(), None)
-    return [Source(file, "/".join(_parts(file)[above:]), decompressed(file)) for file in files.values()]
+    return [
+        Source(file, "/".join(_parts(file)[folders_above:]), decompressed(file)) for file in files.values()
+    ]
 
 
 def _parts(path: Path) -> tuple[str, ...]:
@@ -84,14 +97,23 @@ def _files_in(path: Path) -> list[Path]:
     return files
 
 
+def _unpacked(file: Any) -> Any:
+    """A stream of the file's contents. Its first bytes say whether it is compressed, and how."""
+    for marks, decompressor in DECOMPRESSORS.items():
+        if file.peek(8).startswith(marks):
+            return decompressor(file)
+    return file
+
+
 def decompressed(path: Path) -> Iterator[bytes]:
+    """A file's contents in blocks, within the limits on their size."""
     try:
         with path.open("rb") as file:
-            fitting = (wrap(file) for marks, wrap in DECOMPRESSORS.items() if file.peek(8).startswith(marks))
-            stream, size, stored = next(fitting, file), 0, path.stat().st_size
+            stream, size = _unpacked(file), 0
+            is_plainly_too_large = stream is file and path.stat().st_size > MAX_BYTES
             while block := stream.read(BLOCK_BYTES):
                 size += len(block)
-                if size > MAX_BYTES or stream is file and stored > MAX_BYTES:
+                if size > MAX_BYTES or is_plainly_too_large:
                     raise FileError(f"its text is over the limit of {MAX_BYTES >> 30} GiB. Split the file")
                 if file.seekable() and size > max(MAX_EXPANSION_APPLIES_FROM, MAX_EXPANSION * file.tell()):
                     cause = f"it decompresses to over {MAX_EXPANSION} times its size, which is the limit"

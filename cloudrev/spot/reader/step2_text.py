@@ -24,7 +24,8 @@ def open_text(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
         if head.startswith(marks):
             raise FileError(f"this is {kind}")
     # JSON's rule suits any text: a byte-order mark, or else where the zeros stand in the first characters.
-    if (encoding := json.detect_encoding(head)) in ("utf-16", "utf-32") or head[:8].count(0) >= 4:
+    encoding = json.detect_encoding(head)
+    if encoding in ("utf-16", "utf-32") or head[:8].count(0) >= 4:
         # Bytes that do not decode become U+FFFD, which is refused with its line in any cell that is used.
         blocks = (text.encode() for text in codecs.iterdecode(chain([head], blocks), encoding, "replace"))
         head = next(blocks, b"")

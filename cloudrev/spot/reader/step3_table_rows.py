@@ -16,41 +16,48 @@ from ..parallel import in_parallel
 from ..problems import FileError, counted, quoted, warn
 from .step1_bytes import Source
 from .step2_text import clean, open_text
-from .step3_json_rows import JSON_START, read_json
+from .step3_json_rows import read_json
+from .step3_json_text import JSON_START
 from .step3_table_layout import TOKEN, Layout, find_layout, spaces_as_tabs, trim
-from .step4_columns import PRICES, is_label
 from .step4_labels import IN_A_NAME
-from .step4_values import LABEL, Batch, converted
+from .step4_values import LABEL, Batch, Rows, converted
+from .step4_vocabulary import PRICES, is_label
 
 MAX_LINE_BYTES = 1 << 20
 PRODUCT_NAME = rf"\b(?:{'|'.join(IN_A_NAME.values())})\b"
 
 
-def read_rows(source: Source, key: str) -> tuple[list[Batch], bool]:
-    """Read rows that have a price for each `key`, and say whether they end on a NextToken."""
+def read_rows(source: Source, key: str) -> Rows:
+    """Read the rows of a history or a price list, from JSON or from a table."""
     head, blocks = open_text(source.blocks)
     if JSON_START.match(head):
         return read_json(blocks, key)
     layout = find_layout(head, key)
-    batches, line = [], layout.first_line
+    batches, line, unfinished = [], layout.first_line, layout.token_above
     for text, cells in in_parallel(lambda text: (text, _split_fast(layout, text)), _chunks(blocks, layout)):
-        lines = range(line, line := line + (len(cells[key]) if cells else text.count(b"\n")))
-        regular = Batch(cells, lines.__getitem__, layout.delimiter) if cells else None
-        batches.append(regular or _split_by_row(layout, text, lines))
+        if cells:
+            lines = range(line, line + len(cells[key]))
+            batch = Batch(cells, lines.__getitem__, layout.delimiter)
+        else:
+            lines = range(line, line + text.count(b"\n"))
+            batch = _split_by_row(layout, text, lines)
+        batches.append(batch)
+        line = lines.stop
+        if batch.token is not None:
+            unfinished = batch.token
     if any(re.search(PRODUCT_NAME, batch.comments.lower()) for batch in batches):
         warn(f"A comment among the rows of {source.path} names a product. Put that in a column.")
-    return batches, next((each.token for each in batches[::-1] if each.token is not None), layout.token_above)
+    return Rows(batches, unfinished, layout.rivals)
 
 
 def _chunks(blocks: Iterator[bytes], layout: Layout) -> Iterator[bytes]:
     """Cut the text into clean runs of whole rows, from the first record on."""
-    rest, skip = b"", layout.first_line - 1
+    rest, lines_to_skip = b"", layout.first_line - 1
     for block in chain(filter(None, blocks), [b""]):
-        is_last, block = not block, block or b"\n"  # the last line may lack its end
-        end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -2) + 1
-        text, rest = (b"".join((rest, memoryview(block)[:end])), block[end:]) if end else (b"", rest + block)
-        *above, text = clean(text).split(b"\n", skip)
-        skip -= len(above)
+        is_last = not block
+        text, rest = _whole_lines(rest, b"\n" if is_last else block)  # The last line may lack its end.
+        *skipped, text = clean(text).split(b"\n", lines_to_skip)
+        lines_to_skip -= len(skipped)
         if b'"' in text and text.count(b'"') % 2 and not is_last:
             # The block ends inside a quoted cell of several lines. Its row goes with the next block.
             start = _last_row_start(text)
@@ -59,6 +66,17 @@ def _chunks(blocks: Iterator[bytes], layout: Layout) -> Iterator[bytes]:
         if len(rest) > MAX_LINE_BYTES:
             yield rest  # to be refused in its turn, when its line is known
             return
+
+
+def _whole_lines(left_over: bytes, block: bytes) -> tuple[bytes, bytes]:
+    """The text up to the last line end, and what is left over after it."""
+    end = block.rfind(b"\n") + 1
+    if not end:
+        # A carriage return ends a line too, unless it is so near the end that a line feed may still follow.
+        end = block.rfind(b"\r", 0, -2) + 1
+    if not end:
+        return b"", left_over + block
+    return b"".join((left_over, memoryview(block)[:end])), block[end:]  # The view saves one copy.
 
 
 def _last_row_start(text: bytes) -> int:
@@ -74,8 +92,12 @@ def _split_fast(layout: Layout, text: bytes) -> dict[str, pa.Array] | None:
     if not text.endswith(b"\n") or text[:100].isspace():
         return None
     names = [str(i) for i in range(layout.cells)]
-    types = {names[i]: LABEL if is_label(r) else pa.string() for r, at in layout.roles.items() for i in at}
-    types |= dict.fromkeys(names[layout.width :], pa.null())
+    types = {
+        names[place]: LABEL if is_label(role) else pa.string()
+        for role, places in layout.roles.items()
+        for place in places
+    }
+    types |= dict.fromkeys(names[layout.width :], pa.null())  # Cells past the last column must be empty.
     wanted = ConvertOptions(column_types=types, include_columns=types, null_values=[""], check_utf8=False)
     reading = ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1)
     parsing = ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False)
@@ -89,35 +111,49 @@ def _split_fast(layout: Layout, text: bytes) -> dict[str, pa.Array] | None:
     cells = converted(layout.roles, lambda i: table[names[i]].chunk(0))
     # An empty row, or the header again, has the right number of cells but no digit in its price.
     prices = cells[max(role for role in cells if role.startswith(PRICES))]
-    is_whole = prices.type != pa.string() or pc.all(pc.match_substring_regex(prices, r"\d")).as_py()
-    return cells if is_whole else None
+    if prices.type == pa.string() and not pc.all(pc.match_substring_regex(prices, r"\d")).as_py():
+        return None
+    return cells
 
 
 def _split_by_row(layout: Layout, text: bytes, lines: range) -> Batch:
     """Split with the csv module, passing over what holds no record and naming the line of a broken one."""
     if text and not text.endswith(b"\n"):
         raise FileError(f"the line is over the limit of {MAX_LINE_BYTES >> 20} MiB", lines.stop)
-    records, comments, kept, token, line = [], [], array("q"), None, lines.start
+    records, comments = [], []
+    record_lines = array("q")
+    token, line = None, lines.start
     source = io.StringIO("" if text.isspace() else text.decode())
     reader = csv.reader(source, delimiter=layout.delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             row = trim(cells)
-            if not row or row == layout.header or row[0].startswith("#") and len(cells) < layout.width:
-                comments += row if row != layout.header else []
-            elif layout.tagged and row[0] == "NEXTTOKEN":
-                token = row[1:] not in ([], ["None"])
-            elif row == ["None"] or layout.tagged and len(row) == 1 and TOKEN.fullmatch(row[0]):
-                token = row[0] != "None"
+            if not row or row == layout.header:
+                pass
+            elif row[0].startswith("#") and len(cells) < layout.width:
+                comments += row
+            elif (is_live := _token_in(row, layout)) is not None:
+                token = is_live
             elif len(cells) < layout.width or len(row) > layout.width:
                 found = counted(len(cells) if len(cells) < layout.width else len(row), "cell")
                 shown = quoted(layout.delimiter.join(cells))
                 raise FileError(f"the row has {found} where {layout.width} are expected: {shown}", line)
             else:
                 records.append(cells)
-                kept.append(line)
+                record_lines.append(line)
             line = lines.start + reader.line_num
     except csv.Error as error:
         raise FileError(f"a quotation mark is misplaced, or a cell is too long ({error})", line) from None
     columns = converted(layout.roles, lambda i: pa.array([row[i] for row in records], pa.string()))
-    return Batch(columns, kept.__getitem__, layout.delimiter, token, " ".join(comments))
+    return Batch(columns, record_lines.__getitem__, layout.delimiter, token, " ".join(comments))
+
+
+def _token_in(row: list[str], layout: Layout) -> bool | None:
+    """For a row that holds the AWS CLI's NextToken, whether more pages follow. For any other row, None."""
+    if layout.tagged and row[0] == "NEXTTOKEN":
+        return row[1:] not in ([], ["None"])
+    if row == ["None"]:
+        return False
+    if layout.tagged and len(row) == 1 and TOKEN.fullmatch(row[0]):
+        return True
+    return None

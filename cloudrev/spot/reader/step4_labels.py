@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 from pathlib import Path
@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from ..history import PRODUCT, UNKNOWN, relabel
 from ..problems import first_few, quoted, warn
-from .step4_columns import ALSO, OTHER, shape
+from .step4_vocabulary import ALSO, OTHER, shape
 
 IN_A_NAME = {
     "zone": r"[a-z]{2}(?:-[a-z]+){1,2}-\d(?:-[a-z]{3}-\d)?[a-z]?|[a-z]+\d-az\d+",
@@ -32,6 +32,7 @@ class File:
     name: str
     table: pa.Table
     unfinished: bool  # its last page has a NextToken
+    rivals: list[str] = field(default_factory=list)  # a phrase for each unused column of times or prices
 
     def add_label(self, role: str, label: str) -> None:
         """Give every row this label, after any that it has."""
@@ -52,60 +53,94 @@ class File:
 
 def label(files: list[File]) -> None:
     """Complete each file's labels from its name and its folders."""
-    stems_differ = len({file.path.stem for file in files}) == len(files)
-    own = {file: file.path.stem if stems_differ else str(file.path) for file in files}
-    series = {file: re.sub(PAGE_OR_DATE, "", name) or UNKNOWN for file, name in own.items()}
-    several = len(set(series.values())) > 1
     given = {file: file.table.column_names for file in files}
+    stems_differ = len({file.path.stem for file in files}) == len(files)
+    own_names = {file: file.path.stem if stems_differ else str(file.path) for file in files}
+    # Files whose names differ only by a date or a page number are one series.
+    series = {file: re.sub(PAGE_OR_DATE, "", name) or UNKNOWN for file, name in own_names.items()}
+    are_several_series = len(set(series.values())) > 1
     for file in files:
-        for role, pattern in IN_A_NAME.items():
-            found = set(re.findall(rf"(?<![a-z\d])(?:{pattern})(?![a-z])", file.name.lower()))
-            found = {each for each in found if not any(other.startswith(each) for other in found - {each})}
-            if len(found) == 1 and (role not in given[file] or len(file.table[role].unique()) == 1):
-                file.add_label(role, *(OS_LABELS.get(each, each) for each in found))
-        missing = [role for role in ("instance_type", "zone", "os") if role not in file.table.column_names]
-        for role in missing:
-            # Nothing says that files with no type or zone hold the same product, so their names part them.
-            file.add_label(role, series[file] if role == missing[0] != "os" and several else UNKNOWN)
-    rivals = dict.fromkeys(_rivals(files))
-    for file in (file for file in rivals if "os" not in given[file]):
-        file.add_label("os", own[file])
-    if pooled := [file.path for file in rivals if "os" in given[file]]:
+        _label_from_the_name(file)
+        _label_what_is_missing(file, series[file] if are_several_series else UNKNOWN)
+
+    pooled = []
+    for file in dict.fromkeys(_disagreeing(files)):
+        if "os" in given[file]:
+            pooled.append(file.path)
+        else:
+            file.add_label("os", own_names[file])
+    if pooled:
         warn(
             f"{first_few(pooled)} hold different records under the same labels for the same hours, and were "
             "merged. If they are different products, such as those of two accounts, read them one at a time."
         )
 
 
-def _rivals(files: list[File]) -> Iterator[File]:
+def _label_from_the_name(file: File) -> None:
+    """Use each zone, type or system that the file's name gives, unless its rows have several of their own."""
+    for role, pattern in IN_A_NAME.items():
+        found = set(re.findall(rf"(?<![a-z\d])(?:{pattern})(?![a-z])", file.name.lower()))
+        # In us-east-1/us-east-1a.csv, the zone says all that the region does.
+        finest = [each for each in found if not any(other.startswith(each) for other in found - {each})]
+        if len(finest) == 1 and (role not in file.table.column_names or len(file.table[role].unique()) == 1):
+            file.add_label(role, OS_LABELS.get(finest[0], finest[0]))
+
+
+def _label_what_is_missing(file: File, series: str) -> None:
+    """Nothing says that files with no type or no zone hold the same product, so the series fills the gap."""
+    for role in ("instance_type", "zone"):
+        if role not in file.table.column_names:
+            file.add_label(role, series)
+            break
+    for role in PRODUCT:
+        if role not in file.table.column_names:
+            file.add_label(role, UNKNOWN)
+
+
+def _disagreeing(files: list[File]) -> Iterator[File]:
     """Files that tell different stories of one product at one time, and are not the pages of one request."""
-    spans = {file: pc.min_max(file.table["time"]).as_py() for file in files if files[1:]}
-    for a, b in combinations((file for file in files if not file.unfinished), 2):
-        if spans[a]["min"] < spans[b]["max"] and spans[b]["min"] < spans[a]["max"]:
-            for product in a.times.keys() & b.times.keys():
-                x, y = a.times[product], b.times[product]
-                unshared = np.setxor1d(x, y)
-                if ((unshared > max(x.min(), y.min())) & (unshared < min(x.max(), y.max()))).any():
-                    yield from (a, b)
-                    break
+    finished = [file for file in files if not file.unfinished]
+    if len(finished) < 2:
+        return
+    spans = {file: pc.min_max(file.table["time"]).as_py() for file in finished}
+    for first, second in combinations(finished, 2):
+        if spans[first]["min"] < spans[second]["max"] and spans[second]["min"] < spans[first]["max"]:
+            products = first.times.keys() & second.times.keys()
+            if any(_differ_where_they_overlap(first.times[each], second.times[each]) for each in products):
+                yield from (first, second)
+
+
+def _differ_where_they_overlap(times: np.ndarray, other_times: np.ndarray) -> bool:
+    start, end = max(times.min(), other_times.min()), min(times.max(), other_times.max())
+    unshared = np.setxor1d(times, other_times)
+    return bool(((unshared > start) & (unshared < end)).any())
 
 
 def settled(role: str, labels: pd.Categorical) -> pd.Categorical:
-    """One label for each list of them: the first, and any later one that parts rows which share the first."""
-    lists = [[part.replace("\xa0", " ").strip() for part in label.split(ALSO)] for label in labels.categories]
-    seen, names = defaultdict(set), []
-    for parts in lists:
-        if role == "zone" and parts[1:] and "-" not in parts[0] and shape(parts[1]) in ("region", None):
-            # Every region has a zone "a".
-            parts[0] = parts[1] + ("" if parts[0].isalpha() else "-") + parts[0]
-        for later in filter(None, parts[1:]):
-            seen[parts[0], shape(later)].add(later)
-    for first, *rest in lists:
+    """One label for each row that has several: the first, and any later one that tells products apart."""
+    lists = [_parts_of(label, role) for label in labels.categories]
+    beside: dict[tuple[str, str | None], set[str]] = defaultdict(set)  # a first label's later ones, by shape
+    for first, *later_ones in lists:
+        for later in filter(None, later_ones):
+            beside[first, shape(later)].add(later)
+    names = []
+    for first, *later_ones in lists:
         name = first
-        for later in (each for each in rest if each and len(seen[first, shape(each)]) > 1):
-            name = later if later.lower().startswith(name.lower()) else f"{name} ({later})"
+        for later in filter(None, later_ones):
+            if len(beside[first, shape(later)]) > 1:
+                name = later if later.lower().startswith(name.lower()) else f"{name} ({later})"
         names.append(name)
     return relabel(labels, pd.Index(names, dtype=str))
+
+
+def _parts_of(label: str, role: str) -> list[str]:
+    """The labels that one row has for a role. A zone such as "a" gains the name of its region."""
+    parts = [part.replace("\xa0", " ").strip() for part in label.split(ALSO)]
+    if role == "zone" and len(parts) > 1:
+        zone, region = parts[:2]
+        if "-" not in zone and shape(region) in ("region", None):
+            parts[0] = region + zone if zone.isalpha() else f"{region}-{zone}"
+    return parts
 
 
 def warn_of_other_labels(table: pa.Table, products: pd.DataFrame) -> None:
@@ -113,7 +148,8 @@ def warn_of_other_labels(table: pa.Table, products: pd.DataFrame) -> None:
     for role in table.column_names:
         if role.startswith(OTHER) and len(table[role].unique()) > 1:
             words = products.assign(word=table[role].to_pandas()).dropna().drop_duplicates()
-            if len(varied := words[words.duplicated(PRODUCT, keep=False)].sort_values(PRODUCT)):
+            varied = words[words.duplicated(PRODUCT, keep=False)].sort_values(PRODUCT)
+            if len(varied):
                 warn(
                     f"The {role} is not used, but has {first_few(map(quoted, varied['word'][:2]))} for one "
                     "product. If it tells products apart, read its values one at a time."

@@ -22,7 +22,13 @@ CLOCK = (
 )
 # The end of 14-05, of 14:05 01:00 or of 14:05:-01 may be an offset.
 DOUBTFUL_CLOCK = r"\d.*[Tt ]\d\d?-\d\d(?:$|[^\d:])|(?:-\w+){5}|:\d\d.* \d\d?:\d|:\d\d:(?:$|\D)"
-YEAR_LAST = r"^(?:(\d+[:h]\S+ \D*)|[A-Za-z]+,? )?0?(\d\d?)([-/.]) ?0?(\d\d?)[-/.] ?(\d{4}|\d\d)(\D.*|)$"
+YEAR_LAST = (
+    r"^(?:(?P<before>\d+[:h]\S+ \D*)|[A-Za-z]+,? )?"  # a time of day, or a weekday
+    r"0?(?P<first>\d\d?)(?P<mark>[-/.]) ?0?(?P<second>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)(?P<after>\D.*|)$"
+)
+# In 1405 25 Mar 2015, the time of day looks just like a year.
+CLOCK_OR_YEAR = r"^\D*\d{4}[^-/.\d](?:.*[^-+\d:.])?(?:19|20)\d\d(?:\D|$)|^\D*\d{4} \d\d?[- ][A-Za-z]"
+YEARS = range(1970, 2200)  # Any other year is a time of day, or some other number, that was taken for one.
 # Dates in digits alone, which have as many of them as a time since 1970.
 RUN_TOGETHER = ["%Y%m%d%H", "%y%m%d%H%M", "%d%m%Y%H", "%m%d%Y%H", "%y%m%d%H%M%S", "%d%m%Y%H%M", "%m%d%Y%H%M"]
 ADVICE = "Write it as 2015-03-31 14:05:00"
@@ -35,8 +41,10 @@ def parse_times(cells: pd.Series) -> np.ndarray:
     is_compact_date = text.str.fullmatch(r"20[0-9]{10}([0-9]{2})?")
     is_epoch = text.str.fullmatch(r"[0-9]{9,19}([.,][0-9]+)?") & ~is_compact_date
     times = np.empty(len(cells), "datetime64[us]")
-    for epoch, group in text.groupby(is_epoch.to_numpy()):
-        times[is_epoch == epoch] = _from_epoch(group) if epoch else _from_calendar(group)
+    if not is_epoch.all():
+        times[~is_epoch] = _from_calendar(text[~is_epoch.to_numpy()])
+    if is_epoch.any():
+        times[is_epoch] = _from_epoch(text[is_epoch.to_numpy()])
     return times.view(np.int64)
 
 
@@ -49,53 +57,77 @@ def _from_epoch(text: pd.Series) -> np.ndarray:
             date = dates[fits].iloc[0]
             refuse(fits, f"is ambiguous: it may be {date}, or a count of time since 1970. {ADVICE}")
     number = text.str.replace(",", ".").astype(float)
-    thousands = (np.log10(number.clip(lower=1)) - 8) // 3
-    times = number * 1000.0 ** (2 - thousands)
+    # Seconds have 9 to 11 digits, and each finer unit has three more.
+    steps_finer_than_seconds = (np.log10(number.clip(lower=1)) - 8) // 3
+    times = number * 1000.0 ** (2 - steps_finer_than_seconds)
     refuse(~times.between(1e14, 5e15), f"is not a plausible time since 1970. {ADVICE}")
     return times.round().to_numpy(np.int64).view("datetime64[us]")
 
 
 def _from_calendar(text: pd.Series) -> np.ndarray:
+    """dateutil reads almost anything, but slowly. So it reads only the days, and we add the times of day."""
+    text = _in_a_safe_spelling(text)
+    clock = text.astype("large_string[pyarrow]").str.extract(CLOCK).astype(text.dtype)
+    hour, minute, second = (_number_or_zero(clock[part]) for part in ("hour", "minute", "second"))
+    # It still needs an hour, to settle AM and PM. The hours 0, 12 and 13 stand for all that behave alike.
+    stand_in_hour = hour.clip(upper=13).where(hour >= 12, 0).astype(int)
+    coarse = (clock["before"] + stand_in_hour.astype(str) + ":00" + clock["after"]).fillna(text)
+    seconds_later = 3600 * (hour - stand_in_hour) + 60 * minute + second
+    return _read_one_by_one(coarse) + (1e6 * seconds_later).round().to_numpy(np.int64)
+
+
+def _in_a_safe_spelling(text: pd.Series) -> pd.Series:
+    """Refuse the spellings that dateutil would guess at, and rewrite those that it would misread."""
     is_date = text.str.fullmatch(r"20\d{6,12}|.*\..*\..*")
     is_number = text.str.fullmatch(r"[-+]?[\d.,]*([eE][-+]?\d+)?") & ~is_date
     refuse(is_number, f"is neither a date nor whole seconds or milliseconds since 1970. {ADVICE}")
     text = text.str.replace(r"(^|[:h]\d\S* )(\d+)[/ ](\d\d?)[/ ](\d+)", r"\1\2-\3-\4", regex=True)
-    if (year_last := text.str.match(YEAR_LAST)).any():
-        text = text.mask(year_last, _year_first(text[year_last]))
+    has_year_last = text.str.match(YEAR_LAST)
+    if has_year_last.any():
+        text = text.mask(has_year_last, _year_first(text[has_year_last]))
     refuse(text.str.contains(DOUBTFUL_CLOCK), f"is ambiguous: a time of day, or an offset? {ADVICE}")
-    text = text.str.replace(r"^(\d{4}-?\d\d-?\d\d)[-T ]?(\d\d)(\d\d)(\d\d)?", r"\1 \2:\3:\4", regex=True)
+    refuse(text.str.contains(CLOCK_OR_YEAR), f"is ambiguous: which number is the year? {ADVICE}")
+    return text.str.replace(r"^(\d{4}-?\d\d-?\d\d)[-T ]?(\d\d)(\d\d)(\d\d)?", r"\1 \2:\3:\4", regex=True)
 
-    # dateutil reads almost anything, but slowly. It sees only the hours 0, 12 and 13, which settle AM and PM.
-    clock = text.astype("large_string[pyarrow]").str.extract(CLOCK).astype(text.dtype)
-    digits = (clock[name].fillna("").str[:9].str.replace(",", ".") for name in ("hour", "minute", "second"))
-    hour, minute, second = (("0" + each).astype(float) for each in digits)
-    base = hour.clip(upper=13).where(hour >= 12, 0).astype(int)
-    coarse = (clock["before"] + base.astype(str) + ":00" + clock["after"]).fillna(text)
-    read: dict[str, datetime] = {}
-    for cell, each in coarse.drop_duplicates().items():
-        if isinstance(time := _one_time(each), str):
+
+def _number_or_zero(digits: pd.Series) -> pd.Series:
+    to_the_microsecond = digits.fillna("").str[:9].str.replace(",", ".")
+    return ("0" + to_the_microsecond).astype(float)
+
+
+def _read_one_by_one(text: pd.Series) -> np.ndarray:
+    """Have dateutil read each distinct text once."""
+    times: dict[str, datetime] = {}
+    for cell, each in text.drop_duplicates().items():
+        time = _one_time(each)
+        if isinstance(time, str):
             raise BadCell(cell, time)
-        read[cell] = time
-    if any(map(datetime.utcoffset, read.values())) and (bare := [c for c in read if not read[c].tzinfo]):
-        raise BadCell(bare[0], "has no time zone, though other rows are in local time. Add its offset")
-    starts = pd.to_datetime([*read.values()], utc=True).to_numpy("datetime64[us]")[coarse.factorize()[0]]
-    return starts + (1e6 * (3600 * (hour - base) + 60 * minute + second)).round().to_numpy(np.int64)
+        times[cell] = time
+    without_zone = [cell for cell, time in times.items() if not time.tzinfo]
+    if without_zone and any(map(datetime.utcoffset, times.values())):
+        raise BadCell(
+            without_zone[0], "has no time zone, though other rows are in local time. Add its offset"
+        )
+    codes, _ = text.factorize()
+    return pd.to_datetime(list(times.values()), utc=True).to_numpy("datetime64[us]")[codes]
 
 
 def _year_first(text: pd.Series) -> pd.Series:
     """Rewrite dates that end in the year, if the column shows which of day and month is first."""
-    before, first, mark, second, year, after = dict(text.str.extract(YEAR_LAST)).values()
+    parts = text.str.extract(YEAR_LAST)
+    first, second, year = parts["first"], parts["second"], parts["year"]
     day_first, month_first = first.astype(int) > 12, second.astype(int) > 12
     if day_first.any() and month_first.any():
         other = quoted(day_first.idxmax())
         refuse(month_first, f"has the month first, but {other} has the day first. {ADVICE}")
     # No country writes dotted dates with the month first.
-    if not month_first.any() and (mark != ".").any():
+    if not month_first.any() and (parts["mark"] != ".").any():
         if not day_first.any():
             refuse(first != second, f"is ambiguous: is the day or the month first? {ADVICE}")
         refuse(year.str.len() == 2, f"is ambiguous: is the day or the year first? {ADVICE}")
     month, day = (first, second) if month_first.any() else (second, first)
-    return before.fillna("") + ("20" + year).str[-4:] + "-" + month + "-" + day + after
+    whole_year = ("20" + year).str[-4:]
+    return parts["before"].fillna("") + whole_year + "-" + month + "-" + day + parts["after"]
 
 
 @lru_cache(1 << 16)
@@ -113,11 +145,11 @@ def _one_time(text: str) -> datetime | str:
 
     year_leads = bool(re.search(r"^\d{4}| \d{4}[-/.\d]", text))
     try:
-        one, other = (
-            parser.parse(text[:100], default=default, dayfirst=day_first and not year_leads, tzinfos=zone)
-            for default, day_first in ((datetime(2000, 1, 1), False), (datetime(2004, 3, 3), True))
-        )
-        return one if str(one) == str(other) and len(text) < 100 else f"is incomplete or ambiguous. {ADVICE}"
+        time = parser.parse(text[:100], default=datetime(2000, 1, 1), dayfirst=False, tzinfos=zone)
+        again = parser.parse(text[:100], default=datetime(2004, 3, 3), dayfirst=not year_leads, tzinfos=zone)
+        if str(time) != str(again) or len(text) >= 100:
+            return f"is incomplete or ambiguous. {ADVICE}"
+        return time if time.year in YEARS else f"would be in the year {time.year}. {ADVICE}"
     except LookupError as name:
         return f"names the time zone {name}, which is unknown or ambiguous. Give an offset"
     except (ValueError, ArithmeticError):  # str() raises the first for an offset of a day or more

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..history import COLUMNS, PRODUCT, arranged, some_products, window
+from ..history import COLUMNS, PRODUCT, arranged, is_from_another_cloud, some_products, window
 from ..parallel import in_parallel
 from ..problems import BadCell, NoPrices, SurelyNoPrices, counted, first_few, located, quoted, warn
 from .step1_bytes import Source, sources
@@ -18,7 +18,9 @@ from .step3_table_rows import read_rows
 from .step4_labels import IN_A_NAME, File, label, settled, warn_of_other_labels
 from .step4_times import parse_times
 from .step4_values import typed_table
-from .step5_on_demand import on_demand_prices, with_on_demand
+from .step4_vocabulary import HISTORY
+from .step5_on_demand import on_demand_prices
+from .step5_pricing import with_on_demand
 
 LAST_AUCTION = pd.Timestamp("2017-11-28", tz="UTC")
 NOT_DATA = r"(?i)^(readme|licen[cs]e)\b|\.(md|rst|pyc?|ipynb|r|m|sh|bat|ps1|js|pdf|docx?|png|jpe?g|svg)$"
@@ -56,7 +58,7 @@ def read_history(
     last = None if end is None else _moment("end", end)
     if first is not None and last is not None and first >= last:
         raise ValueError(f"start must be before end, but they are {first} and {last}")
-    signs: list[str] = []
+    signs: list[str] = []  # the currency signs met so far, which must all be the same
     prices = None if on_demand is None else on_demand_prices(on_demand, signs)
     listing = Path(on_demand).expanduser() if isinstance(on_demand, str | os.PathLike) else None
 
@@ -65,10 +67,8 @@ def read_history(
         # Arrow keeps freed memory for itself, where NumPy cannot use it for the sort.
         pa.default_memory_pool().release_unused()
     history = arranged(history)
-    history = window(history, first, last)
-    if prices is not None:
-        history = with_on_demand(history, prices)
-    if history["time"].max() >= LAST_AUCTION:
+    history = with_on_demand(window(history, first, last), prices)
+    if history["time"].max() >= LAST_AUCTION and not is_from_another_cloud(history):
         warn(
             "Some prices are from after 28 November 2017, when AWS stopped setting them by bids. "
             "Since then the time below a bid does not measure availability, as the model assumes."
@@ -78,8 +78,10 @@ def read_history(
 
 def read_file(source: Source, signs: list[str]) -> File:
     with located(source.path):
-        batches, unfinished = read_rows(source, key="time")
-        return File(source.path, source.name, typed_table(batches, signs), unfinished)
+        rows = read_rows(source, HISTORY)
+        return File(
+            source.path, source.name, typed_table(rows.batches, signs), rows.unfinished, [*rows.rivals]
+        )
 
 
 def as_frame(files: list[File]) -> pd.DataFrame:
@@ -95,38 +97,63 @@ def as_frame(files: list[File]) -> pd.DataFrame:
 
 
 def _read_all(found: list[Source], signs: list[str]) -> pd.DataFrame:
-    files, left_out = [], []
-    for source in found:
-        try:
-            if found[1:] and re.search(NOT_DATA, source.path.name):
-                raise SurelyNoPrices("its name says so")
-            files.append(read_file(source, signs))
-        except NoPrices as error:
-            # A file that is named as data, and holds something else, may be a download that failed.
-            if not found[1:] or not isinstance(error, SurelyNoPrices) and re.search(DATA, source.path.name):
-                raise
-            left_out.append(source.name)
+    """The records of every source as one history, not yet in order."""
+    files, left_out = _read_files(found, signs)
     filled = [file for file in files if len(file.table)]
     if not filled:
         raise ValueError(f"there are no price records in {first_few(source.path for source in found)}")
     if left_out:
         warn(f"Left out {counted(len(left_out), 'file')} with no prices: {first_few(left_out)}.")
+    for rival in dict.fromkeys(rival for file in filled for rival in file.rivals):
+        paths = first_few(file.path for file in filled if rival in file.rivals)
+        warn(f"In {paths}, {rival}, which differs. If that is wrong, remove the column that is read.")
     label(filled)
     if unfinished := _unfinished(files):
         warn(
             f"A NextToken is left over in {first_few(unfinished)}: AWS had more pages, so the history is "
             "incomplete. Fetch it again without --max-items or --no-paginate."
         )
-    history = as_frame(filled)
-    unknown = np.isnan(history["price"].to_numpy())
-    if not unknown.any():
+    return _without_missing_prices(as_frame(filled), filled)
+
+
+def _read_files(found: list[Source], signs: list[str]) -> tuple[list[File], list[str]]:
+    """The files that were read, and the names of those that were left out. A lone file is never left out."""
+    if len(found) == 1:
+        return [read_file(found[0], signs)], []
+    files, left_out = [], []
+    for source in found:
+        if re.search(NOT_DATA, source.path.name):
+            left_out.append(source.name)
+            continue
+        try:
+            files.append(read_file(source, signs))
+        except SurelyNoPrices:
+            left_out.append(source.name)
+        except NoPrices:
+            # A file that is named as data, and holds something else, may be a download that failed.
+            if re.search(DATA, source.path.name):
+                raise
+            left_out.append(source.name)
+    return files, left_out
+
+
+def _without_missing_prices(history: pd.DataFrame, files: list[File]) -> pd.DataFrame:
+    """Collectors write -1 or 0 where they have no price. By now, -1 has become NaN."""
+    price = history["price"].to_numpy()
+    is_known = price > 0
+    if is_known.all():
         return history
-    if unknown.all():
-        raise ValueError(f"every price in {first_few(file.path for file in filled)} is -1, which means none")
-    empty = history[history.groupby(PRODUCT)["price"].transform("count") == 0].drop_duplicates(PRODUCT)
+    marks = {"-1": np.isnan(price).any(), "0": (price == 0).any()}
+    mark = " or ".join(text for text, is_used in marks.items() if is_used)
+    if not is_known.any():
+        raise ValueError(
+            f"every price in {first_few(file.path for file in files)} is {mark}, which means none"
+        )
+    product_has_a_price = history[PRODUCT].assign(known=is_known).groupby(PRODUCT)["known"].transform("any")
+    empty = history[~product_has_a_price].drop_duplicates(PRODUCT)
     gaps = f"There are no prices for {some_products(empty)}" if len(empty) else "Earlier prices fill the gaps"
-    warn(f"Left out {counted(unknown.sum(), 'record')} with the price -1, which means none. {gaps}.")
-    history = history[~unknown]
+    warn(f"Left out {counted((~is_known).sum(), 'record')} with the price {mark}, which means none. {gaps}.")
+    history = history[is_known]
     return history.assign(**{name: history[name].cat.remove_unused_categories() for name in PRODUCT})
 
 
@@ -138,17 +165,22 @@ def _unfinished(files: list[File]) -> list[Path]:
     """
     if not any(file.unfinished for file in files):
         return []
-    links: dict[Path, set[Any]] = {}
-    for file in files:
-        name = file.path.name.split(".json")[0].split(".txt")[0]
-        series = [] if re.search(IN_A_NAME["zone"], name) else [file.path.parent / name.rstrip("0123456789")]
-        links[file.path] = {*series, *(file.times if len(file.table) else ())}
+    links = {file.path: _links(file) for file in files}
     finished = {link for file in files if not file.unfinished for link in links[file.path]}
     waiting = [file.path for file in files if file.unfinished]
     while continued := [path for path in waiting if links[path] & finished]:
         finished.update(*(links[path] for path in continued))
         waiting = [path for path in waiting if path not in continued]
     return waiting
+
+
+def _links(file: File) -> set[Any]:
+    """What a page may share with another of the same request: its products, and its name less a number."""
+    links: set[Any] = set(file.times) if len(file.table) else set()
+    name = file.path.name.split(".json")[0].split(".txt")[0]
+    if not re.search(IN_A_NAME["zone"], name):  # The 1 of us-east-1 is no page number.
+        links.add(file.path.parent / name.rstrip("0123456789"))
+    return links
 
 
 def _moment(name: str, value: Any) -> pd.Timestamp:

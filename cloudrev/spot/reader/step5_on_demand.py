@@ -1,24 +1,22 @@
-"""On-demand prices: reading a list of them, and finding each product's price in it."""
+"""A list of on-demand prices: how it is read, and how a product is found in it."""
 
 import math
 import os
 import re
 from decimal import Decimal
 from functools import cache
-from itertools import product, repeat
+from itertools import product
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from ..history import PRODUCT, UNKNOWN, product_bounds
-from ..problems import FileError, first_few, located, quoted, warn
+from ..history import PRODUCT
+from ..problems import FileError, located, quoted
 from .step1_bytes import Source, decompressed
 from .step3_table_rows import read_rows
 from .step4_labels import settled
-from .step4_values import NUMBER, typed_table
+from .step4_values import NUMBER, Batch, typed_table
+from .step4_vocabulary import PRICE_LIST
 
 ANY = ""
 SYSTEMS = {
@@ -36,39 +34,33 @@ CITIES = {
 }  # fmt: skip
 
 
-class PriceList(dict[tuple[str, str, str], float]):
+Key = tuple[str, str, str]  # an instance type, a region or ANY, and an operating system or ANY
+
+
+class PriceList(dict[Key, float]):
     """Prices by instance type, and also by region and operating system where the source tells them apart."""
 
     def add(self, instance_type: str, place: str, system: str, price: float) -> None:
         """A price of 0 or NaN means that it is not on sale."""
         if not instance_type:
             raise FileError("the instance type is missing")
-        key = (instance_type.lower(), _region(place), _system(system))
+        key = (instance_type.lower(), region_of(place), system_of(system))
         if price > 0 and self.setdefault(key, price) != price:
             name = quoted(" ".join(filter(None, (instance_type, place, system))))
             raise FileError(f"{name} has two prices, {self[key]:g} and {price:g}")
 
+    def key_for(self, zone: str, instance_type: str, system: str) -> Key | None:
+        """The most specific entry that covers a product."""
+        keys = product([instance_type.lower()], [region_of(zone), ANY], [system_of(system), ANY])
+        return next(filter(self.__contains__, keys), None)
+
     def find(self, zone: str, instance_type: str, system: str) -> float:
-        keys = product([instance_type.lower()], [_region(zone), ANY], [_system(system), ANY])
-        return next(filter(None, map(self.get, keys)), math.nan)
-
-
-def with_on_demand(history: pd.DataFrame, source: float | PriceList) -> pd.DataFrame:
-    """Give a tidy history its on-demand prices. Where the list has none, any from the history itself stay."""
-    if not isinstance(source, PriceList):
-        if len(kinds := history["instance_type"].cat.categories) > 1:
-            warn(f"One on-demand price is applied to several instance types: {first_few(kinds)}.")
-        return history.assign(on_demand=source)
-    bounds = product_bounds(history)
-    labels = [history[name].array.take(bounds[:-1]).tolist() for name in PRODUCT]
-    on_demand = np.repeat([source.find(*each) for each in zip(*labels, strict=True)], np.diff(bounds))
-    if any(name.startswith(UNKNOWN) for name in labels[2]) and any(system for *_, system in source):
-        warn("The history names no operating system, so the on-demand prices for Linux are used.")
-    np.copyto(on_demand, history["on_demand"].to_numpy(), where=np.isnan(on_demand))
-    return history.assign(on_demand=pd.Series(on_demand, copy=False))
+        key = self.key_for(zone, instance_type, system)
+        return self[key] if key else math.nan
 
 
 def on_demand_prices(value: Any, signs: list[str]) -> float | PriceList:
+    """The caller's `on_demand`, which is one price or the path of a list."""
     if isinstance(value, str | os.PathLike):
         if value and Path(value).expanduser().exists():
             return read_price_list(Path(value).expanduser(), signs)
@@ -81,24 +73,31 @@ def on_demand_prices(value: Any, signs: list[str]) -> float | PriceList:
 
 
 def read_price_list(path: Path, signs: list[str] | None = None) -> PriceList:
-    prices, signs = PriceList(), [] if signs is None else signs
+    prices = PriceList()
     with located(path):
-        for batch in read_rows(Source(path, "", decompressed(path)), key="instance_type")[0]:
-            cells = typed_table([batch], signs).to_pandas()
-            labels = [settled(n, cells[n].array).tolist() if n in cells else repeat(ANY) for n in PRODUCT]
-            for role in (name for name in cells if name.startswith("on_demand")):
-                for i, (place, kind, system, price) in enumerate(zip(*labels, cells[role], strict=False)):
-                    try:
-                        prices.add(kind, place, role.partition(" ")[2] or system, price)
-                    except FileError as error:
-                        raise FileError(error.cause, batch.line_of(i)) from None
+        for batch in read_rows(Source(path, "", decompressed(path)), PRICE_LIST).batches:
+            _add_rows(prices, batch, [] if signs is None else signs)
         if not prices:
             raise FileError("the price list holds no positive prices")
     return prices
 
 
+def _add_rows(prices: PriceList, batch: Batch, signs: list[str]) -> None:
+    cells = typed_table([batch], signs).to_pandas()
+    places, instance_types, systems = (
+        settled(role, cells[role].array).tolist() if role in cells else [ANY] * len(cells) for role in PRODUCT
+    )
+    for role in (name for name in cells if name.startswith("on_demand")):
+        system_of_the_column = role.removeprefix("on_demand").strip()
+        for row, price in enumerate(cells[role]):
+            try:
+                prices.add(instance_types[row], places[row], system_of_the_column or systems[row], price)
+            except FileError as error:
+                raise FileError(error.cause, batch.line_of(row)) from None
+
+
 @cache
-def _region(place: str) -> str:
+def region_of(place: str) -> str:
     """The short name of a place's region: use1 for us-east-1, for us-east-1a and for the zone ID use1-az4."""
     place = place.strip().lower()
     if city := re.fullmatch(r"[a-z ]+\((.*)\)", place):
@@ -111,6 +110,7 @@ def _region(place: str) -> str:
 
 
 @cache
-def _system(label: str) -> str:
+def system_of(label: str) -> str:
+    """The short name of an operating system: linux for "Linux/UNIX (Amazon VPC)"."""
     label = re.sub(r"[\W_]*(amazon.?)?vpc\)?$", "", label.strip().lower())
     return next((system for system, spellings in SYSTEMS.items() if re.fullmatch(spellings, label)), label)

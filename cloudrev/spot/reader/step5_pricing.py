@@ -1,0 +1,98 @@
+"""Gives each product its on-demand price, and says where the prices fit the history badly."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..history import PRODUCT, UNKNOWN, product_bounds, some_products
+from ..problems import first_few, warn
+from ..unpriced import attach_reason
+from .step5_on_demand import ANY, PriceList, region_of, system_of
+
+Labels = tuple[str, str, str]  # a product's zone, instance type and operating system
+
+
+def with_on_demand(history: pd.DataFrame, source: float | PriceList | None) -> pd.DataFrame:
+    """Price a tidy history. Where the source has no price, any from the history itself stay."""
+    if isinstance(source, float):
+        _warn_of_mixtures([[history[name].cat.categories for name in PRODUCT]])
+        return history.assign(on_demand=source)
+    bounds = product_bounds(history)
+    zones, instance_types, systems = (history[name].array.take(bounds[:-1]).tolist() for name in PRODUCT)
+    products = list(zip(zones, instance_types, systems, strict=True))
+    if source is not None:
+        on_demand = np.repeat(_listed_prices(products, source), np.diff(bounds))
+        np.copyto(on_demand, history["on_demand"].to_numpy(), where=np.isnan(on_demand))
+        history = history.assign(on_demand=pd.Series(on_demand, copy=False))
+    is_unpriced = np.logical_and.reduceat(np.isnan(history["on_demand"].to_numpy()), bounds[:-1])
+    if is_unpriced.any():
+        unpriced = {bounds[place]: products[place] for place in np.flatnonzero(is_unpriced)}
+        attach_reason(history, _why_unpriced(history, unpriced, source))
+    return history
+
+
+def _listed_prices(products: list[Labels], prices: PriceList) -> list[float]:
+    """Each product's price, or NaN. Warns if the list or the history lacks a label that the price goes by."""
+    keys = [prices.key_for(*labels) for labels in products]
+    # An entry that names its region and its system cannot mix products up.
+    sharers = defaultdict(list)
+    for key, labels in zip(keys, products, strict=True):
+        if key and ANY in key:
+            sharers[key].append(labels)
+    _warn_of_mixtures(list(zip(*group, strict=True)) for group in sharers.values())
+    names_no_system = any(system.startswith(UNKNOWN) for system in {labels[2] for labels in products})
+    if names_no_system and any(system for *_, system in prices):
+        warn("The history names no operating system, so the on-demand prices for Linux are used.")
+    return [prices[key] if key else np.nan for key in keys]
+
+
+def _warn_of_mixtures(groups: Iterable[list[Iterable[str]]]) -> None:
+    """Each group holds the zones, the instance types and the systems of products that share one price."""
+    mixtures: dict[str, str] = {}
+    for zones, instance_types, systems in groups:
+        # Of the labels that mean the same thing, one is enough to show.
+        kinds = {
+            "instance types": {name.lower(): name for name in instance_types},
+            "operating systems": {system_of(name): name for name in systems},
+            "regions": {_region_in_any_cloud(zone): zone for zone in zones},
+        }
+        for kind, names in kinds.items():
+            if len(names) > 1:
+                mixtures.setdefault(kind, f"several {kind}: {first_few(sorted(names.values()))}")
+    if mixtures:
+        mixed = ", and to ".join(mixtures.values())
+        warn(f"One on-demand price is applied to {mixed}. Give a price list that tells them apart.")
+
+
+def _region_in_any_cloud(zone: str) -> str:
+    """Other clouds name a zone by a last letter or digit, as in us-central1-a or eastus-1."""
+    return re.sub(r"(^|-)\w$", "", region_of(zone))
+
+
+def _why_unpriced(history: pd.DataFrame, unpriced: dict[int, Labels], prices: PriceList | None) -> str:
+    """The end of a sentence that names these products, which go by their first rows, and each cause."""
+    if prices is None:
+        named = some_products(history.iloc[list(unpriced)])
+        return f"for {named}, because the files give none. Give read_history a price or a price list"
+    regions = defaultdict(set)  # in which each instance type is listed
+    for instance_type, region, _ in prices:
+        regions[instance_type].add(region)
+    rows = defaultdict(list)  # by cause
+    for row, (zone, instance_type, _) in unpriced.items():
+        rows[_cause(zone, instance_type, regions[instance_type.lower()])].append(row)
+    return ". Nor ".join(f"for {some_products(history.iloc[rows[cause]])}, because {cause}" for cause in rows)
+
+
+def _cause(zone: str, instance_type: str, listed_regions: set[str]) -> str:
+    if instance_type == UNKNOWN:
+        return "the files name no instance type. Add that column, or give on_demand a number"
+    if not listed_regions:
+        return "the price list lacks that instance type"
+    if ANY in listed_regions or region_of(zone) in listed_regions:
+        return "the price list lacks that operating system"
+    if zone == UNKNOWN:
+        return "the files name no region, and the list's prices go by region. Add a column for the zone"
+    return "the price list lacks that region"

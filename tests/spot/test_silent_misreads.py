@@ -1,0 +1,141 @@
+"""Files that could be read in two ways. Each gets the right value, and a warning if a choice was made."""
+
+import json
+
+import pandas as pd
+import pytest
+from spot_histories import record, write
+
+import cloudrev as cr
+from cloudrev.spot import DataWarning
+
+pytestmark = pytest.mark.filterwarnings("error")
+HISTORY = [record("2015-03-01", "0.05", kind="m3.large"), record("2015-03-02", "0.05", kind="m3.large")]
+
+
+def means(history):
+    return cr.describe(history)["mean_price"].round(9).tolist()
+
+
+@pytest.mark.parametrize("zero", ["0", "0.000", "$0.00"])
+def test_a_price_of_zero_means_that_there_is_none(tmp_path, zero):
+    path = write(tmp_path, f"time,price\n2015-03-01,0.5\n2015-03-02,{zero}\n2015-03-03,0.5\n")
+    with pytest.warns(DataWarning, match="Left out 1 record with the price 0"):
+        assert means(cr.read_history(path, 1)) == [0.5]
+    with pytest.raises(ValueError, match="every price .* is 0"):
+        cr.read_history(write(tmp_path, f"time,price\n2015-03-01,{zero}\n"))
+
+
+def as_csv(table):
+    return pd.DataFrame(table).to_csv(index=False)
+
+
+def as_json(table):
+    return pd.DataFrame(table).to_json(orient="records")
+
+
+TIMES = ["2015-03-01 08:00:00", "2015-03-10 08:00:00", "2015-03-11 08:00:00"]
+INSERTED = [f"2015-04-01 10:00:0{second}" for second in range(3)]
+
+
+@pytest.mark.parametrize("form", [as_csv, as_json])
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [("date", INSERTED), ("inserted_at", INSERTED), ("epoch", [1.5e9] * 3), ("cost", [7, 8, 9])],
+)
+def test_an_unused_column_of_times_or_prices_is_named(tmp_path, form, name, cells):
+    path = write(tmp_path, form({"timestamp": TIMES, "price": [1, 10, 1], name: cells}))
+    with pytest.warns(DataWarning, match=f"not from '{name}'"):
+        assert means(cr.read_history(path, 1)) == [1.9]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("date", [time[:10] for time in TIMES]),
+        ("local", [time.replace("08:", "03:") for time in TIMES]),
+        ("epoch", [int(pd.Timestamp(time).timestamp()) for time in TIMES]),
+        ("id", [1234567890, 1234567891, 1234567892]),
+        ("cost", [1, 10, 1]),
+    ],
+)
+def test_a_column_that_says_the_same_or_is_no_time_needs_no_warning(tmp_path, name, cells):
+    path = write(tmp_path, as_csv({"timestamp": TIMES, "price": [1, 10, 1], name: cells}))
+    assert means(cr.read_history(path, 1)) == [1.9]
+
+
+@pytest.mark.parametrize("listing", [None, "type,price\nm3.medium,1\n"])
+@pytest.mark.parametrize(
+    ("other", "mixture"),
+    [({"os": "Windows"}, "operating systems"), ({"zone": "eu-west-1a"}, "regions")],
+)
+def test_one_price_for_products_that_cost_different_amounts(tmp_path, listing, other, mixture):
+    on_demand = write(tmp_path, listing) if listing else 1
+    with pytest.warns(DataWarning, match=f"One on-demand price is applied to several {mixture}"):
+        cr.read_history([record(), record(**other)], on_demand)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [{"zone": "us-east-1a"}, {"zone": "us-east-1b"}, {"zone": "use1-az4"}],
+        [{"zone": "us-central1-a"}, {"zone": "us-central1-f"}],
+        [{"os": "Linux/UNIX"}, {"os": "Linux/UNIX (Amazon VPC)"}],
+    ],
+)
+def test_one_price_serves_the_zones_of_a_region_without_a_warning(labels):
+    assert len(cr.read_history([record(**each) for each in labels], 1)) == len(labels)
+
+
+@pytest.mark.parametrize(
+    "listing",
+    [
+        'API Name,Availability Zones,Linux On Demand cost\nm3.large,"usw2-az1, usw2-az2",$0.10 hourly\n'
+        "x9.metal,,unavailable\n",
+        'type,zone,price\nm3.large,"us-east-1a, us-east-1b",0.1\n',
+        "Name,InstanceType,vcpu,linux_on_demand_cost_hourly\nM3 Large,m3.large,2,0.1\n",
+        "type,On-Demand Price Linux (USD/hour),On-Demand Price Windows (USD/hour)\nm3.large,0.1,0.3\n",
+        "Region,InstanceCode,Price\nus-east-1,m3.large,0.1\n",
+        '[{"sku": "m3.large", "price": 0.1}]',
+    ],
+)  # fmt: skip
+def test_price_lists_with_columns_of_their_own(tmp_path, listing):
+    assert means(cr.read_history(HISTORY, write(tmp_path, listing))) == [0.5]
+
+
+def test_a_record_whose_price_has_an_unknown_name_is_told_to_rename_it(tmp_path):
+    def path(name):
+        records = [{"timestamp": f"2025-09-0{day}", "region": "eastus2", name: 0.2} for day in (1, 2)]
+        return write(tmp_path, json.dumps(records))
+
+    with pytest.raises(ValueError, match="'charge'. If one of those is the price, rename it to price$"):
+        cr.read_history(path("charge"), 1)
+    for name in ("price", "retailPrice"):
+        assert means(cr.read_history(path(name), 1)) == [0.2]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("m3.large,,Linux", "the files name no region"),
+        (",us-east-1a,Linux", "the files name no instance type"),
+        ("c3.large,us-east-1a,Linux", "the price list lacks that instance type"),
+        ("m3.large,eu-west-1a,Linux", "the price list lacks that region"),
+        ("m3.large,us-east-1a,Windows", "the price list lacks that operating system"),
+    ],
+)
+def test_a_missing_on_demand_price_is_explained_once(tmp_path, row, cause):
+    listing = write(tmp_path, "type,region,os,price\nm3.large,us-east-1,Linux,0.1\n", "list")
+    path = write(tmp_path, f"time,price,type,zone,os\n2015-03-01,0.05,{row}\n")
+    for _ in range(2):
+        history = cr.read_history(path, listing)
+        with pytest.warns(DataWarning, match=f"No on-demand price.* because {cause}"):
+            cr.describe(history)
+        assert cr.calibrate(history)["note"].tolist() == ["no on-demand price"]
+
+
+@pytest.mark.parametrize("clock", ["1405", "2010", "0905", "1405Z"])
+@pytest.mark.parametrize("form", ["{} 25 Mar 2015", "{} Mar 25, 2015", "Wed {} 25 Mar 2015", "{} 25 Mar 15"])
+def test_a_time_of_day_is_never_taken_for_the_year(form, clock):
+    with pytest.raises(ValueError, match="Write it as 2015-03-31"):
+        cr.read_history([{"time": form.format(clock), "price": 1}])
