@@ -1,14 +1,12 @@
 """What rests on what, read from the checked steps of the numbered chapters."""
 
-import contextlib
-import io
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import nbformat
+from recorded_run import conclusions, run
 
 from cloudrev import proofs
 from cloudrev.proofs.notation.names import names
@@ -63,21 +61,17 @@ def _trace(step: Step, result: Result) -> None:
 
 def _add_results_of(path: Path, found: dict[str, Result]) -> None:
     variables: dict[str, Any] = {}
-    section, conclude = "", proofs.conclude
-
-    def recording(name: str, *arguments: Any, **options: Any) -> Step:
-        step = conclude(name, *arguments, **options)
-        _trace(step, found.setdefault(_title(name), Result(_title(name), path.name, section)))
-        return step
-
-    with contextlib.redirect_stdout(io.StringIO()), mock.patch.object(proofs, "conclude", recording):
-        for cell in nbformat.read(path, as_version=4).cells:
-            if cell.cell_type == "code":
-                exec(cell.source, variables)
-                if "pays" in variables:  # the definition with which everything starts
-                    found.setdefault(CHOICE, Result(CHOICE, path.name, section))
-            elif headings := re.findall(r"^## (.+)", cell.source, re.M):
-                section = headings[-1]
+    section = ""
+    for cell in nbformat.read(path, as_version=4).cells:
+        if cell.cell_type == "code":
+            with conclusions() as concluded:
+                run(cell.source, variables)
+            for name, step in concluded.items():
+                _trace(step, found.setdefault(_title(name), Result(_title(name), path.name, section)))
+            if "pays" in variables:  # the definition with which everything starts
+                found.setdefault(CHOICE, Result(CHOICE, path.name, section))
+        elif headings := re.findall(r"^## (.+)", cell.source, re.M):
+            section = headings[-1]
 
 
 def behind(title: str, results: dict[str, Result]) -> set[str]:

@@ -1,7 +1,5 @@
 """Run the proof chapters, and store their definitions, assumptions and results for `cr.recall` to read."""
 
-import contextlib
-import io
 import json
 import sys
 from pathlib import Path
@@ -9,6 +7,7 @@ from typing import Any
 from unittest import mock
 
 import nbformat
+from recorded_run import conclusions, run
 
 from cloudrev import proofs
 from cloudrev.proofs import results
@@ -21,26 +20,18 @@ PROOF_CHAPTERS = sorted([*NOTEBOOKS.glob("0[2-8]_*.ipynb"), *NOTEBOOKS.glob("A3_
 def offered_by(path: Path) -> dict[str, Any]:
     """Each thing that a chapter makes and that can be recalled, and its results under their titles."""
     variables: dict[str, Any] = {}
-    by_title: dict[str, Any] = {}
     recalled: list[Any] = []
-    conclude, recall = proofs.conclude, proofs.recall
-
-    def recording(name: str, step: Any, model: Any, given: Any = ()) -> Any:
-        by_title[name] = conclude(name, step, model, given)
-        return by_title[name]
+    recall = proofs.recall
 
     def recalling(chapter: str, *names: str) -> Any:
         found = recall(chapter, *names)
         recalled.extend(found if len(names) > 1 else [found])
         return found
 
-    with (
-        contextlib.redirect_stdout(io.StringIO()),
-        mock.patch.multiple(proofs, conclude=recording, recall=recalling),
-    ):
+    with conclusions() as by_title, mock.patch.object(proofs, "recall", recalling):
         for cell in nbformat.read(path, as_version=4).cells:
             if cell.cell_type == "code":
-                exec(cell.source, variables)
+                run(cell.source, variables)
     own = {name: thing for name, thing in variables.items() if not any(thing is other for other in recalled)}
     return {name: thing for name, thing in own.items() if results.can_be_stored(thing)} | by_title
 

@@ -1,16 +1,12 @@
 """Runs a chapter's code in this process, so that a test can pick up from any cell."""
 
 import ast
-import contextlib
-import io
 import re
 from functools import cache
 from pathlib import Path
-from unittest import mock
 
 import nbformat
-
-from cloudrev import proofs
+from recorded_run import conclusions, run
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 CHAPTERS = {path.name[:2]: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
@@ -46,24 +42,6 @@ def is_numerical(statement):
     """True of a statement that draws, solves a market in numbers, marks an exercise or asks for a reason."""
     pattern = r"\b(views|np|stats|market|cr\.check|cr\.\w*Market)\b|\.why\("
     return not statement.startswith(("from ", "import ")) and bool(re.search(pattern, statement))
-
-
-def run(source, names):
-    with contextlib.redirect_stdout(io.StringIO()):
-        exec(source, names)
-
-
-@contextlib.contextmanager
-def conclusions():
-    """Collects, by name, every result that is concluded meanwhile."""
-    found, conclude = {}, proofs.conclude
-
-    def recording(name, step, model, given=()):
-        found[name] = conclude(name, step, model, given)
-        return found[name]
-
-    with mock.patch.object(proofs, "conclude", recording):
-        yield found
 
 
 @cache
