@@ -39,7 +39,7 @@ assignments: .venv/.has-grading
 
 grade: .venv/.has-grading
 	$(if $(SUBMISSIONS),,$(error Name the folder or the zip: make grade SUBMISSIONS=submissions.zip))
-	$(MANAGE) grade "$(SUBMISSIONS)" $(LIMIT) $(if $(JOBS),--jobs $(JOBS)) $(REPORT)
+	$(MANAGE) grade "$(SUBMISSIONS)" $(LIMIT) $(if $(JOBS),--jobs $(JOBS)) $(if $(filter yes 1 true,$(REPLACE)),--replace) $(REPORT)
 
 formgrader: .venv/.has-grading
 	$(MANAGE) formgrader $(OPTIONS)

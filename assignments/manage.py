@@ -18,8 +18,12 @@ def set_time_limits(problem_sets: list[ProblemSet], given: int | None, records: 
         time_limits.remember([problem_set.name for problem_set in problem_sets], given)
     remembered = time_limits.remembered()
     for problem_set in problem_sets:
-        earlier = remembered.get(problem_set.name) or migrations.last_time_limit(records, problem_set.name)
-        problem_set.time_limit = earlier or time_limits.DEFAULT
+        problem_set.time_limit = (
+            remembered.get(problem_set.name)
+            or time_limits.stated_in_the_handout(problem_set.name)
+            or migrations.last_time_limit(records, problem_set.name)
+            or time_limits.DEFAULT
+        )
 
 
 def release(arguments: argparse.Namespace) -> None:
@@ -32,7 +36,7 @@ def grade(arguments: argparse.Namespace) -> None:
     """Grade what is new, and report. A faulty set holds up only its own submissions."""
     place, class_list = _submissions(arguments.submissions), _roster(arguments)
     known, records = sets.load(), migrations.load_records()
-    found = grading.find_submissions(place, known, records)
+    found = grading.find_submissions(place, known, records, arguments.replace)
     handed_in = [known[name] for name in known if any(each.problem_set == name for each in found)]
     set_time_limits(handed_in, arguments.timeout, records)
     grading.grade(found, known, records, arguments.jobs)
@@ -83,6 +87,9 @@ def _parser() -> argparse.ArgumentParser:
     grade = commands.add_parser("grade", parents=[timed, reported], help="grade a folder or a zip")
     grade.add_argument("submissions", type=Path)
     grade.add_argument("--jobs", type=_positive, help="notebooks to run at once (default: one for each core)")
+    grade.add_argument(
+        "--replace", action="store_true", help="use these files even if newer ones were graded"
+    )
     commands.add_parser("formgrader", help="mark in a browser; any further options go to JupyterLab")
     commands.add_parser("marks", parents=[reported], help="write the marks and the feedback again")
     return parser

@@ -117,9 +117,9 @@ def apply(decisions: list[Decision], marks: Marks, out_of: Mapping[str, float]) 
                 raise Mistake(f"row {given_at[key]} already gives {key[0]} points for this set.")
             elif decision.group:
                 group = _group_mark(decision.group, decision.problem_set, marks, members)
-                _share(_mark_for(decision, marks, out_of), group, decision.reason)
+                _share(_row_made_for(decision, marks, out_of), group, decision.reason)
             else:
-                _give(_mark_for(decision, marks, out_of), decision)
+                _give(_row_made_for(decision, marks, out_of), decision)
         except Mistake as mistake:
             mistakes[decision.row] = mistake
     _refuse(mistakes)
@@ -144,13 +144,17 @@ def _perhaps(name: str, marks: Marks) -> str:
     """A sentence that offers the nearest other name, if there is one."""
     others = {student for student, _ in marks} - {name}
     near = difflib.get_close_matches(name, others, n=1, cutoff=0.75)
+    # Canvas writes Jane Doe as doejane_4401.
+    words = name.lower().split()
+    near += [other for other in sorted(others) if len(words) > 1 and all(word in other for word in words)]
     return f" Did you mean {near[0]}?" if near else ""
 
 
 def _existing_mark(key: tuple[str, str], marks: Marks) -> Mark:
     student, problem_set = key
     if key not in marks or marks[key].total is None:
-        raise Mistake(f"{student} has no mark for {problem_set}.{_perhaps(student, marks)}")
+        advice = _perhaps(student, marks) or " If she shares a group's mark, add a row that says so."
+        raise Mistake(f"{student} has no mark for {problem_set}.{advice}")
     return marks[key]
 
 
@@ -164,8 +168,8 @@ def _group_mark(name: str, problem_set: str, marks: Marks, members: set[tuple[st
         raise Mistake(f"the points must be a number, or the name of a group, but {mistake}") from None
 
 
-def _mark_for(decision: Decision, marks: Marks, out_of: Mapping[str, float]) -> Mark:
-    """The student's row for the set. If she has none, the row of a file that named no set becomes it."""
+def _row_made_for(decision: Decision, marks: Marks, out_of: Mapping[str, float]) -> Mark:
+    """The student's row for the set. If she has none, her row with no set becomes it, or one is made."""
     key = student, problem_set = _key(decision, marks)
     if key not in marks:
         mark = marks.pop((student, NO_SET), None) or Mark(student, problem_set, record={})

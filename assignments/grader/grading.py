@@ -30,6 +30,7 @@ from .submissions import Submission
 # Raise this when a change could alter a mark, so that every submission is run again.
 METHOD = 3
 RESUBMITTED = "resubmitted, so check any marks that you gave before"
+SUPERSEDED = "an earlier upload was given again, and the newer work still counts (REPLACE=yes overrules this)"
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Job:
         return self.record.get("graded") != self.run_key() or not self.path("autograded").exists()
 
 
-def find_submissions(place: Path, known: Sets, records: Records) -> list[Submission]:
+def find_submissions(place: Path, known: Sets, records: Records, replace: bool) -> list[Submission]:
     """The submissions in the folder or zip at `place`. Records under a former name move to today's."""
     try:
         files = inbox.files_in(place)
@@ -75,69 +76,83 @@ def find_submissions(place: Path, known: Sets, records: Records) -> list[Submiss
     marked = marks.marked_by_hand()
     migrations.rename_whole_file_names(records, {item.origin.person for item in items}, list(known), marked)
     students.reveal_names(records, submissions.arrivals(items), marked)
-    return list(submissions.gather(items, known, records))
+    return list(submissions.gather(items, known, records, replace))
 
 
 def grade(found: list[Submission], known: Sets, records: Records, cores: int | None) -> None:
-    """Store each submission that is new, and run each whose work, set or time limit has changed."""
-    done = 0
+    """Store each new submission. Then, in their sets, run all the work whose last run is out of date."""
+    for submission in found:
+        _take_in(submission, records)
+    handed_in = [(submission.student, submission.problem_set) for submission in found]
+    # If a set has been mended, students who are not in this download need a new run as well.
+    names = {name for _, name in handed_in} & known.keys()
+    stored = [
+        Job(student, known[name], by_set[name])
+        for student, by_set in records.items()
+        for name in names
+        if name in by_set
+    ]
+    jobs = [job for job in stored if job.needs_a_run()]
+    for job in jobs:
+        _prepare(job)
+    store.save_records(records)
+
+    to_run = {(job.student, job.problem_set.name) for job in jobs}
+    done, total = 0, len(to_run.union(handed_in))
 
     def announce(student: str, name: str) -> None:
         nonlocal done
         done += 1
-        store.save_records(records)
         summary = "; ".join(marks.notes_in(records[student][name])) or "graded"
-        print(f"[{done}/{len(found)}] {student} {name}: {summary}", flush=True)
+        print(f"[{done}/{total}] {student} {name}: {summary}", flush=True)
 
-    jobs = []
-    for submission in found:
-        record = _take_in(submission, records)
-        name = submission.problem_set
-        job = Job(submission.student, known[name], record) if name in known else None
-        if job and job.needs_a_run():
-            _prepare(job)
-            jobs.append(job)
-        else:
-            announce(submission.student, name)
-    store.save_records(records)
-
+    for student, name in handed_in:
+        if (student, name) not in to_run:
+            announce(student, name)
     with running.workers(cores) as pool:
-        names = {job.problem_set.name for job in jobs}
-        unsound = {name: pool.submit(trials.failed_by_solutions, known[name]) for name in names}
+        sets_to_run = {name for _, name in to_run}
+        unsound = {name: pool.submit(trials.failed_by_solutions, known[name]) for name in sets_to_run}
         runs = {pool.submit(running.run_submission, job.problem_set, job.filed_as): job for job in jobs}
         for run in as_completed(runs):
             job = runs[run]
             try:
                 run.result()
             except Refusal as refusal:
-                job.record["passing"] = [f"nbgrader failed: {refusal}", _not_graded(job.record)]
+                job.record["last_attempt"] = [f"nbgrader failed: {refusal}", _not_graded(job.record)]
             else:
                 _record_the_run(job, unsound[job.problem_set.name].result())
+            store.save_records(records)
             announce(job.student, job.problem_set.name)
 
 
-def _take_in(submission: Submission, records: Records) -> Record:
+def _take_in(submission: Submission, records: Records) -> None:
     """Make a submission the student's stored work, unless it is older than that or cannot be graded."""
     by_set = records.setdefault(submission.student, {})
-    if submission.problem_set != NO_SET:
-        by_set.pop(NO_SET, None)
     record = by_set.setdefault(submission.problem_set, {"notes": []})
-    record["passing"] = []
+    files = sorted({item.origin.file for item in submission.history.in_play})
+    if submission.problem_set == NO_SET:
+        record["files"] = files
+    elif NO_SET in by_set and set(by_set[NO_SET].get("files", ["unknown"])) <= set(files):
+        del by_set[NO_SET]  # Those files, or mended ones under their names, now belong to a set.
+    record["last_attempt"] = []
 
-    if submission.history.is_old or (submission.notebook and migrations.was_superseded(submission, record)):
+    if submission.history.is_old or migrations.was_superseded(submission, record):
         # Even so, the file may bring a number by which the roster knows her.
         for key, value in submission.origin.for_record().items():
             record.setdefault(key, value)
         if not submission.history.has_the_newest_file:
-            record["passing"] = ["an earlier upload was given again, and the newer work still counts"]
-        return record
+            record["last_attempt"] = [SUPERSEDED]
+        return
 
+    newest_upload = max(record.get("upload", 0), submission.origin.upload)
     record |= submission.origin.for_record()
+    if newest_upload:
+        record["upload"] = newest_upload
     if submission.notebook is None:
-        record["passing"] = [*submission.notes, _not_graded(record)]
+        record["last_attempt"] = [*submission.notes, _not_graded(record)]
         if "graded" not in record:
             record["notes"] = []
-        return record
+        return
 
     if "answers" not in record:
         record["answers"] = migrations.first_answers(submission, record)
@@ -146,7 +161,6 @@ def _take_in(submission: Submission, records: Records) -> Record:
         record["notes"].append(RESUBMITTED)
     record |= submission.history.for_record()
     _store(submission, store.filed_as(submission.student, record))
-    return record
 
 
 def _not_graded(record: Record) -> str:

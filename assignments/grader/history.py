@@ -1,7 +1,13 @@
 """Remembers which files a student has handed in, so that work which has been superseded never returns.
 
 An instructor grades the same download again and again, for the sake of latecomers. So the order of the runs
-says nothing about which work is newest. The order in which files were first seen does.
+says nothing about which work is newest. The order in which files were first seen does. For example:
+
+    The run holds         New      What is graded
+    draft                 draft    draft
+    correction            corr.    correction. The draft is now superseded
+    draft                 nothing  correction still, since this run is old
+    draft, correction     nothing  correction. Only it is in play
 """
 
 from .sorting import Item
@@ -11,11 +17,12 @@ from .store import Record
 class History:
     """One student's files for one set: `items` are those of this run, and `record` knows the earlier ones."""
 
-    def __init__(self, items: list[Item], record: Record) -> None:
-        self.record = record
+    def __init__(self, items: list[Item], record: Record, replace: bool = False) -> None:
+        """With `replace`, the instructor has said that these files count as new."""
+        self.record, self.replace = record, replace
         self.seen: dict[str, int] = dict(record.get("seen", {}))
         self.current: set[str] = set(record.get("current", []))
-        self.new = {item.fingerprint for item in items if self._is_new(item)}
+        self.new = {item.fingerprint for item in items if replace or self._is_new(item)}
         self.seen |= dict.fromkeys(self.new, 1 + max(self.seen.values(), default=0))
         self.in_play = [item for item in items if not self._is_superseded(item)]
         self.notebooks_were_dropped = any(item.cells and item not in self.in_play for item in items)
@@ -30,7 +37,7 @@ class History:
 
     def _is_superseded(self, item: Item) -> bool:
         """Only a notebook can be. A later notebook may well need the same data as an earlier one."""
-        if not item.cells or "graded" not in self.record:
+        if self.replace or not item.cells or "graded" not in self.record:
             return False
         if 0 < item.origin.upload < self.record.get("upload", 0) and item.fingerprint not in self.current:
             return True

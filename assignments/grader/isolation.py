@@ -5,6 +5,7 @@ replaced by stand-ins, which only report the command. This guards against accide
 """
 
 import os
+import shutil
 import site
 import sys
 import tempfile
@@ -14,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import matplotlib
+import matplotlib.font_manager  # Importing it lists the fonts, if that has never been done.
 import platformdirs
 
 IN_KERNEL = Path(__file__).with_name("in_kernel")
@@ -58,6 +60,7 @@ def private_room(files: Mapping[str, bytes]) -> Iterator[Room]:
         environment |= dict.fromkeys(["HOME", "USERPROFILE"], str(home))
         environment |= dict.fromkeys(["TMPDIR", "TEMP", "TMP"], str(scratch))
         environment |= {"IPYTHONDIR": str(home / ".ipython"), "CLOUDREV_REPORT": str(report)}
+        environment["MPLCONFIGDIR"] = str(_with_the_list_of_fonts(home / ".matplotlib"))
         environment["PATH"] = _first_on("PATH", stand_ins)
         # `python -m pip`, and the real pip under any path, import the package pip. They find ours first.
         environment["PYTHONPATH"] = _first_on("PYTHONPATH", IN_KERNEL / "stand_ins")
@@ -65,13 +68,17 @@ def private_room(files: Mapping[str, bytes]) -> Iterator[Room]:
 
 
 def _kept_outside_the_home() -> dict[str, str]:
-    """A run still needs the instructor's packages and prices, and should not have to list the fonts again."""
+    """A run still needs the instructor's packages, and her cache of prices."""
     prices = os.environ.get("CLOUDREV_DATA") or platformdirs.user_cache_dir("cloudrev")
-    return {
-        "PYTHONUSERBASE": site.getuserbase(),
-        "CLOUDREV_DATA": str(Path(prices).expanduser().resolve()),
-        "MPLCONFIGDIR": matplotlib.get_cachedir(),
-    }
+    return {"PYTHONUSERBASE": site.getuserbase(), "CLOUDREV_DATA": str(Path(prices).expanduser().resolve())}
+
+
+def _with_the_list_of_fonts(folder: Path) -> Path:
+    """Make a folder for matplotlib's settings. Without this list, each run would spend seconds on it."""
+    folder.mkdir()
+    for fonts in Path(matplotlib.get_cachedir()).glob("fontlist-*.json"):
+        shutil.copy(fonts, folder)
+    return folder
 
 
 def _first_on(variable: str, folder: Path) -> str:

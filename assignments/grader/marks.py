@@ -66,7 +66,7 @@ def read_all(gradebook: Gradebook, records: Records) -> Marks:
 
 
 def notes_in(record: Record) -> list[str]:
-    notes = [*record["notes"], *record.get("doubts", []), *record.get("passing", [])]
+    notes = [*record["notes"], *record.get("doubts", []), *record.get("last_attempt", [])]
     if record.get("late"):
         notes.insert(0, f"handed in {record['late']}")
     return list(dict.fromkeys(notes))

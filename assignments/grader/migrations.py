@@ -40,12 +40,12 @@ def _mark_if_anonymous(student: str, record: Record) -> None:
 
 def _separate_the_notes(record: Record) -> None:
     """Format 2 repeats its doubts among the notes, and says only there that the first work was replaced."""
-    if "passing" not in record:
+    if "last_attempt" not in record:
         for doubt in record.get("doubts", []):
             if fall := re.match(r"the automatic points fell from ([\d.]+)", doubt):
                 record["best"] = float(fall[1])
         record["notes"] = [note for note in record["notes"] if note not in record.get("doubts", [])]
-        record["passing"] = []
+        record["last_attempt"] = []
         if FORMAT_2_RESUBMITTED in record["notes"]:
             record["superseded_answers"] = record.get("answers")
 
@@ -71,8 +71,11 @@ def first_answers(submission: Submission, record: Record) -> str:
 
 def was_superseded(submission: Submission, record: Record) -> bool:
     """Format 2 kept no fingerprints, so of the work that it saw replaced, we know only the first."""
+    if submission.history.replace:
+        record.pop("superseded_answers", None)
     is_a_new_upload = submission.origin.upload > record.get("upload", 0) > 0
-    return submission.digest == record.get("superseded_answers") and not is_a_new_upload
+    is_that_work = submission.notebook is not None and submission.digest == record.get("superseded_answers")
+    return is_that_work and not is_a_new_upload
 
 
 def rename_whole_file_names(

@@ -24,7 +24,8 @@ class Entry:
     name: str
     cells: dict[str, str]  # by the column's title in small letters
     number: str
-    aliases: set[str]  # her name in every order, and her accounts, all as `_plain` writes them
+    aliases: set[str]  # her name, first name first, and her accounts, all as `_plain` writes them
+    other_orders: set[str]  # of her name
 
 
 @dataclass
@@ -80,7 +81,9 @@ def _entry(cells: dict[str, str]) -> Entry:
     last = cells["last name"] or cells["surname"] or cells["lastname"]
     name = cells["student"] or cells["full name"] or f"{first} {last}".strip() or cells["identifier"]
     words = name.replace(",", " ").split()
-    aliases = {"".join(words[n:] + words[:n]) for n in range(len(words))}
+    orders = {_plain("".join(words[n:] + words[:n])) for n in range(len(words))}
+    surname, comma, first_names = name.partition(",")
+    aliases = {f"{first_names} {surname}" if comma else name}
     aliases |= {form for title in ACCOUNTS for form in (cells[title], cells[title].split("@")[0])}
     # A spreadsheet may save 4401 as 4401.00.
     written = re.sub(r"[.,]0{1,2}$", "", cells["id"] or cells["identifier"])
@@ -88,7 +91,7 @@ def _entry(cells: dict[str, str]) -> Entry:
     # marks.csv puts the number after the name for people from Canvas, and for namesakes from Moodle.
     if number:
         aliases.add(f"{name}_{number}")
-    return Entry(name, cells, number, set(map(_plain, aliases)) - {""})
+    return Entry(name, cells, number, set(map(_plain, aliases)) - {""}, orders - {""})
 
 
 def _bare_name(mark: Mark) -> str:
@@ -96,9 +99,16 @@ def _bare_name(mark: Mark) -> str:
     return _plain(re.sub(r" \(\d+\)$", "", mark.student))
 
 
-def _by_name(roster: Roster, mark: Mark) -> list[Entry]:
-    exact = [entry for entry in roster.entries if _plain(mark.student) in entry.aliases]
-    return exact or [entry for entry in roster.entries if _bare_name(mark) in entry.aliases]
+def _by_name(roster: Roster, mark: Mark, marks: Marks) -> list[Entry]:
+    """Wei Li is not Li Wei. Another order counts only where the names seem all to be written that way."""
+    for name in (_plain(mark.student), _bare_name(mark)):
+        if found := [entry for entry in roster.entries if name in entry.aliases]:
+            return found
+    is_run_together = " " not in mark.student  # as in doejane
+    all_aliases = {alias for entry in roster.entries for alias in entry.aliases}
+    if is_run_together or not any(_bare_name(other) in all_aliases for other in marks.values()):
+        return [entry for entry in roster.entries if _bare_name(mark) in entry.other_orders]
+    return []
 
 
 def _in_the_group(roster: Roster, mark: Mark) -> list[Entry]:
@@ -114,7 +124,7 @@ def _by_moodles_number(roster: Roster, mark: Mark) -> list[Entry]:
     numbered = [entry for entry in roster.entries if entry.number == mark.record["moodle"]]
     if "anonymous" in mark.record:
         return numbered
-    return [entry for entry in numbered if _bare_name(mark) in entry.aliases]
+    return [entry for entry in numbered if _bare_name(mark) in entry.aliases | entry.other_orders]
 
 
 def _people_for(roster: Roster, mark: Mark, marks: Marks) -> list[Entry]:
@@ -126,7 +136,7 @@ def _people_for(roster: Roster, mark: Mark, marks: Marks) -> list[Entry]:
                 return [entry for entry in roster.entries if entry.number == other.record["canvas"]]
     if roster.kind == WORKSHEET and "moodle" in mark.record:
         return [] if roster.has_groups else _by_moodles_number(roster, mark)
-    return _by_name(roster, mark)
+    return _by_name(roster, mark, marks)
 
 
 def sets_in(roster: Roster, marks: Marks) -> list[str]:
@@ -142,9 +152,10 @@ def match(roster: Roster, marks: Marks) -> tuple[dict[str, Owners], list[str]]:
     """For each of the roster's sets, whose each mark is; and a remark on each mark that has no sure owner."""
     owners: dict[str, Owners] = {name: defaultdict(list) for name in sets_in(roster, marks)}
     remarks = [] if owners else [f"No graded submission belongs to {roster.kind}."]
-    if roster.kind == WORKSHEET and len(owners) > 1:
+    if roster.kind == WORKSHEET and owners and (roster.has_groups or len(owners) > 1):
         remarks.append(
-            f"This worksheet could be that of {' or '.join(owners)}. Import only its own set's file."
+            f"Nothing shows for sure which set this worksheet is for. It fits {' and '.join(owners)}. "
+            "Import a file only into the assignment from which you downloaded the worksheet."
         )
     group_marks: list[tuple[Entry, Mark]] = []
     for _, mark in sorted(marks.items()):
@@ -152,7 +163,7 @@ def match(roster: Roster, marks: Marks) -> tuple[dict[str, Owners], list[str]]:
         if mark.problem_set == NO_SET:
             if people or roster.kind != WORKSHEET:
                 who = people[0].name if len(people) == 1 else mark.student
-                remarks.append(f"{who} handed in something that belongs to no set: see the notes.")
+                remarks.append(f"{who} handed in something whose set cannot be told: see the notes.")
         elif mark.problem_set not in owners:
             continue
         elif members := _in_the_group(roster, mark):
@@ -177,7 +188,10 @@ def _not_found(mark: Mark, marks: Marks) -> str:
         return ""
     remark = f"{mark.student} is not in the roster, so has no row."
     if mark.student == mark.record.get("anonymous"):
-        return f"{remark} Once the names are revealed, download the work and grade it again."
+        return (
+            f"{remark} Once the names are revealed, download the work and grade it again. If this row is "
+            f"still here then, give its author the points {mark.student} in decisions.csv."
+        )
     if "moodle" in mark.record:
         return f"{remark} If that is a group, list its members in decisions.csv."
     return remark

@@ -23,7 +23,7 @@ from nbgrader.utils import is_locked, setenv
 from traitlets.config import Config
 
 from . import sets, store
-from .cells import final_number, is_test, names_bound, names_needed, tree
+from .cells import is_test, names_bound, names_needed, tree
 from .isolation import IN_KERNEL, private_room
 from .sets import ProblemSet
 from .stopwatch import LOOK_EVERY, Stopwatch
@@ -124,7 +124,7 @@ class Execute(preprocessors.Execute):
             ]
             cell.outputs = [*printed, self.overrun]
         if is_test(cell):
-            _refuse_impossible_points(cell)
+            _write_points(cell, self.room.reported("number"))
         return cell, resources
 
     async def _run_timed(self, cell: NotebookNode, index: int) -> NotebookNode:
@@ -147,12 +147,22 @@ class Execute(preprocessors.Execute):
             kernel.kill()
 
 
-def _refuse_impossible_points(test: NotebookNode) -> None:
-    """A test that ends on a number earns that many points. nbgrader would give them all for -1 or for NaN."""
-    number, most = final_number(test), test.metadata.nbgrader.points
-    if number is not None and not 0 <= number <= most:
+def _write_points(test: NotebookNode, reported_numbers: list[str]) -> None:
+    """A test that ends on a number earns that many points. nbgrader reads them from the text that is shown.
+
+    That text depends on the number's type and on the student's settings, so we write it afresh.
+    """
+    numbers = dict(line.split() for line in reported_numbers)  # by the count of the cell's execution
+    if str(test.execution_count) not in numbers:
+        return
+    number, most = float(numbers[str(test.execution_count)]), test.metadata.nbgrader.points
+    test.outputs = [output for output in test.outputs if output.output_type != "execute_result"]
+    if 0 <= number <= most:
+        shown = {"text/plain": repr(number)}
+        test.outputs.append(new_output("execute_result", shown, execution_count=test.execution_count))
+    else:  # nbgrader would give all of the points for -1, or for NaN.
         words = f"the test ends on {number:g}, which counts as its points, but is not between 0 and {most:g}"
-        test.outputs = [_error("ValueError", words)]
+        test.outputs.append(_error("ValueError", words))
 
 
 class Autograde(converters.Autograde):

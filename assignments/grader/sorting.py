@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,9 +11,10 @@ from . import reading, students
 from .inbox import UNREADABLE, File
 from .reading import Cell
 from .sets import Sets
-from .store import Records
+from .store import Record, Records
 from .students import Origin, Person
 
+CLEAR_MAJORITY = 0.75  # of a download's notebooks. A folder with fewer of one set may hold several downloads.
 CORRUPT = "is corrupt, and cannot be read as a notebook"
 
 
@@ -25,7 +26,9 @@ class Item:
     origin: Origin
     certain: bool  # false if the name alone might be chance, and should make no one a student
     cells: list[Cell] | None = None  # None unless it is a notebook that can be read
-    sets: list[str] = field(default_factory=list)  # those that it answers, or else that its path names
+    sets: list[str] = field(
+        default_factory=list
+    )  # those that it answers, or else that its path or download shows
 
     @property
     def age(self) -> tuple[int, float, list[int]]:
@@ -56,9 +59,14 @@ def sort_out(files: list[File], sets: Sets, records: Records, zip_name: str) -> 
     leaves = _leaves(files, skip_top=_is_wrapped(files, sets, zip_name))
     downloads = _downloads([path for _, path in leaves], sets, records)
     items = []
+    by_download: dict[str, list[Item]] = defaultdict(list)  # Files at the top form one download too.
     for file, path in leaves:
         in_download = path[0] in downloads
         items.append(_item(file, path[1:] if in_download else path, in_download, sets))
+        if items[-1].origin.person.system:
+            by_download[path[0] if in_download else ""].append(items[-1])
+    for download in by_download.values():
+        _keep_to_one_set(download, records)
 
     known = {item.origin.person for item in items if item.certain} | set(map(students.named, records))
     numbers = {record.get("canvas") for by_set in records.values() for record in by_set.values()}
@@ -72,6 +80,40 @@ def sort_out(files: list[File], sets: Sets, records: Records, zip_name: str) -> 
             why = "has no student's name. Give it one" if item.cells else "is no submission"
             remarks.append(f"Left out {item.file}, which {item.file.fault or why}.")
     return kept, remarks
+
+
+def _keep_to_one_set(download: list[Item], records: Records) -> None:
+    """A download is of one assignment. If its notebooks show which set that is, use that for its other files.
+
+    A PDF then belongs to that set. And a notebook of another set, which a student has uploaded by mistake,
+    does not replace her graded work on that one.
+    """
+    counts = Counter(name for item in download if item.cells for name in item.sets)
+    if not counts:
+        return
+    [(name, count)] = counts.most_common(1)
+    if count < CLEAR_MAJORITY * counts.total():
+        return
+    register = students.Register(records, [])
+    for item in download:
+        earlier = records.get(register.student(item.origin.person), {})
+        if item.cells and name not in item.sets and _would_replace(item, earlier.get(item.sets[0], {})):
+            fault = (
+                f"answers {item.sets[0]}, and was left out. To grade it, give it to `make grade` by itself"
+            )
+            item.file, item.cells, item.sets = replace(item.file, fault=fault), None, [name]
+    notebooks = [item for item in download if item.cells]
+    for item in download:
+        if not item.sets:
+            theirs = [notebook for notebook in notebooks if notebook.origin.person == item.origin.person]
+            item.sets = sorted({each for notebook in theirs for each in notebook.sets}) or [name]
+
+
+def _would_replace(item: Item, record: Record) -> bool:
+    """True if the record is of graded work, and this file is not from the assignment that that came from."""
+    if item.origin.person.system == "moodle":
+        return "graded" in record and record.get("moodle") != item.origin.person.number
+    return "graded" in record and item.origin.upload > record.get("upload", 0)
 
 
 def _leaves(files: list[File], skip_top: bool) -> list[tuple[File, tuple[str, ...]]]:

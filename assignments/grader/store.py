@@ -30,6 +30,7 @@ RECORDS, LOG = GRADED / "records.json", GRADED / "nbgrader.log"
 #   late       How late it was, in the words of Canvas or Moodle.
 #   seen       For the fingerprint of each file ever handed in, the count of the hand-in that brought it.
 #   current    The fingerprints of the files from which the graded notebook was made.
+#   files      If the set cannot be told, the names of the files.
 #   answers    A digest of the first answers, which shows whether the student has resubmitted.
 # How it was graded
 #   graded     The work, the set, the time limit and the method of the last run.
@@ -38,7 +39,7 @@ RECORDS, LOG = GRADED / "records.json", GRADED / "nbgrader.log"
 # Notes for the marker
 #   notes      About the files from which the graded notebook was made.
 #   doubts     About the last run.
-#   passing    About the last hand-in, if it could not replace the graded work.
+#   last_attempt  About the last hand-in, if it could not replace the graded work.
 Record = dict[str, Any]
 Records = dict[str, dict[str, Record]]  # by student, and then by set
 NO_SET = ""  # in place of a set's name, for work such as a PDF whose set cannot be told

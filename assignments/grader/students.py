@@ -190,8 +190,8 @@ def _take_record(records: Records, student: str, problem_set: str) -> Record:
 def reveal_names(records: Records, arrivals: list[tuple[Origin, str]], marked: set[tuple[str, str]]) -> None:
     """Move each anonymous record to the student whose named file has its number.
 
-    If she has a record of that set already, the one with marks given by hand wins. `marked` lists those.
-    If both have such marks, both stay.
+    She may have a record of that set already, as after a correction by email. Then the one that has marks
+    given by hand stays, or else her own. `marked` lists those. If both have such marks, both stay.
     """
     register = Register(records, [(origin.person, name) for origin, name in arrivals])
     for origin, name in arrivals:
@@ -204,9 +204,15 @@ def reveal_names(records: Records, arrivals: list[tuple[Origin, str]], marked: s
         if rival is None:
             move_record(records, name, hidden, student)
         elif not hidden_is_marked:
-            rival["anonymous"] = _take_record(records, hidden, name)["anonymous"]
+            dropped = _take_record(records, hidden, name)
+            rival["anonymous"] = dropped["anonymous"]
+            # The anonymous files count as seen before all of her own, so they cannot replace those.
+            rival["seen"] = dict.fromkeys(dropped.get("seen", {}), 0) | rival.get("seen", {})
         elif (filed_as(student, rival), name) not in marked:
             move_record(records, name, hidden, student)
+            print(
+                f"{student} keeps the {name} that you marked as {hidden}. Grade any later work of hers again."
+            )
 
 
 def _anonymous_student(records: Records, origin: Origin, problem_set: str) -> str | None:

@@ -43,7 +43,9 @@ def arrivals(items: list[Item]) -> list[tuple[Origin, str]]:
     return [(item.origin, name) for item in items for name in item.sets or [NO_SET]]
 
 
-def gather(items: list[Item], sets: Sets, records: Records) -> Iterator[Submission]:
+def gather(
+    items: list[Item], sets: Sets, records: Records, replace_newer: bool = False
+) -> Iterator[Submission]:
     """A submission for each student and set. A file that names no set goes with all of that student's."""
     register = students.Register(records, [(origin.person, name) for origin, name in arrivals(items)])
     by_student: dict[str, list[Item]] = defaultdict(list)
@@ -52,7 +54,7 @@ def gather(items: list[Item], sets: Sets, records: Records) -> Iterator[Submissi
     for student, theirs in sorted(by_student.items()):
         for name in sorted({name for item in theirs for name in item.sets} or {NO_SET}):
             relevant = [item for item in theirs if name in item.sets or not item.sets]
-            history = History(relevant, records.get(student, {}).get(name, {}))
+            history = History(relevant, records.get(student, {}).get(name, {}), replace_newer)
             newest = max([item for item in relevant if item.cells] or relevant, key=lambda item: item.age)
             submission = Submission(student, name, newest.origin, history)
             if not history.is_old:
@@ -71,7 +73,7 @@ def _fill(submission: Submission, problem_set: ProblemSet | None) -> None:
     _add_other_files(submission, others, problem_set)
     if not notebooks or problem_set is None:
         if not any(item.file.fault for item in others):
-            submission.notes.insert(0, "handed in no .ipynb notebook")
+            submission.notes.insert(0, "handed in no .ipynb notebook, so give any mark in decisions.csv")
         return
     if problem_set.faults:
         submission.notes.append(f"the set has a fault: {problem_set.faults[0]}")
@@ -95,7 +97,8 @@ def _add_other_files(submission: Submission, others: list[Item], problem_set: Pr
     """Keep the files that are no notebooks, except for copies of the set's own."""
     from_the_set = problem_set.files.values() if problem_set else ()
     extras = []
-    for item in others:
+    # Of two files with one name, the one that arrived later is kept.
+    for item in sorted(others, key=submission.history.arrival):
         if item.file.fault:
             submission.notes.append(f"{item.origin.file} {item.file.fault}")
         with contextlib.suppress(*UNREADABLE):
@@ -104,7 +107,7 @@ def _add_other_files(submission: Submission, others: list[Item], problem_set: Pr
                 if not item.file.fault:
                     extras.append(item.origin.file)
     if extras:
-        submission.notes.append(f"also handed in {', '.join(extras)}")
+        submission.notes.append(f"also handed in {', '.join(dict.fromkeys(extras))}")
 
 
 def _choose(notebooks: list[Item], problem_set: ProblemSet, history: History) -> tuple[Work, Item, list[str]]:

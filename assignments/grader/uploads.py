@@ -28,6 +28,12 @@ def path_of(name: str) -> Path:
 
 def write(roster: Roster, name: str, owners: Owners) -> None:
     """Say who has not handed in a set, and write the file of its marks."""
+    if _is_another_assignments(roster, name):
+        print(
+            f"{path_of(name)} is from another assignment's worksheet, so it is kept. "
+            "To replace it, delete it."
+        )
+        return
     absent = [entry.name for entry in roster.entries if entry not in owners]
     print(f"{name}: {len(absent)} of {len(roster.entries)} in the roster have not handed in.")
     for person in absent:
@@ -46,16 +52,27 @@ def write(roster: Roster, name: str, owners: Owners) -> None:
         print(f"  {sentence}")
 
 
+def _is_another_assignments(roster: Roster, name: str) -> bool:
+    """Each assignment has its own numbers for the participants, so the file from an earlier run can tell."""
+    if roster.kind != WORKSHEET or not path_of(name).exists():
+        return False
+    earlier = spreadsheet.read(path_of(name), lambda titles: "identifier" in titles)
+    identifiers = {entry.cells["identifier"] for entry in roster.entries}
+    return earlier is not None and not any(row.cells["identifier"] in identifiers for row in earlier.rows)
+
+
 def _rows(roster: Roster, name: str, owners: Owners) -> Rows:
     """Each person who has exactly one mark."""
     rows = []
     for entry in filter(owners.__contains__, roster.entries):
         given = [mark for mark in owners[entry] if mark.total is not None]
+        given = [mark for mark in given if not any(other.shares_with is mark for other in given)]
         if len(given) == 1:
             rows.append((entry, given[0]))
         elif given:
             names = " and ".join(mark.student for mark in given)
             print(f"{entry.name} is both {names}, so has no row for {name}.")
+            print("  To choose, give one of them the other's name as its points in decisions.csv.")
         else:
             print(f"{entry.name} has no mark, so has no row for {name}. See the notes.")
     return rows
@@ -68,7 +85,8 @@ def _column_for(roster: Roster, name: str) -> str | None:
     words = re.findall(r"[^\W_]+", name)
     patterns = [r"[\W_]*".join(words)]
     if words[0].isdigit():
-        patterns.append(rf"(p?set|ps)[\W_]*{words[0]}")
+        # Not just any "set", since a column may be about data set 1.
+        patterns.append(rf"(^set|(problem|homework|exercise)[\W_]*set|pset|ps)[\W_]*{words[0]}")
     for pattern in patterns:
         whole_words = re.compile(rf"(?<![^\W_]){pattern}(?![^\W_])", re.IGNORECASE)
         found = [title for title in columns if whole_words.search(title.rpartition(" (")[0])]
@@ -90,6 +108,8 @@ def _layout(roster: Roster, name: str, out_of: float) -> tuple[list[str], str, l
     if column is None:
         column = name if roster.kind == CANVAS else f"{name} (out of {out_of:g})"
         advice.append(f"No one column of the roster is named after {name}, so its marks go in a new one.")
+    else:
+        advice.append(f'They go in the column "{column}".')
     if roster.kind == MOODLE:
         advice.append(
             f"This export states no maximum, so check in Moodle that the item's maximum is {out_of:g}."

@@ -39,11 +39,12 @@ def check(exercise: str, answer: Any) -> Verdict:
     Parameters
     ----------
     exercise
-        Its number, such as `"3.1"` or the workshop's `"A.7"`.
+        Its number, such as `"3.1"` or, in the proof workshop of appendix A1, `"A.7"`.
     answer
         What it asks for: a number, right to about three digits, a SymPy expression or relation, a menu, a
         market or a step. A counterexample is a dictionary from symbols, or their names, to numbers. A proof
-        may cite nothing, and a declared sign counts as an assumption. An answer left as `...` is no error.
+        may cite nothing, and declaring a symbol with a sign, as in `positive=True`, counts as assuming that
+        sign. An answer left as `...` is no error.
 
     Returns
     -------

@@ -28,7 +28,8 @@ def require_proof(answer: Any, claim: Any, given: Any = ()) -> None:
 
     It earns credit if the checker proved it, it shows the claim, it assumes only what follows from
     `given`, and it cites nothing. The claim may be in an equivalent or a stronger form. Symbols, lists and
-    functions are matched by name, and a sign that one was declared with counts as an assumption.
+    functions are matched by name. Declaring one with a sign, as in `positive=True`, counts as assuming that
+    sign.
 
     Parameters
     ----------

@@ -90,7 +90,15 @@ def untidy(room):
             "begins `import time` was stopped",
         ),
         "kept waiting": (with_line(WAIT_FOR_THE_PROCESSOR), 7, 0, ""),
-        "plots": (with_line("%matplotlib widget\nimport matplotlib\nmatplotlib.use('TkAgg')"), 7, 0, ""),
+        "plots": (
+            with_line(
+                "%matplotlib widget\nimport matplotlib\nmatplotlib.use('TkAgg')\n"
+                "matplotlib.pyplot.switch_backend('QtAgg')"
+            ),
+            7,
+            0,
+            "",
+        ),
         "magic": (with_line("%load_ext no_such_extension"), 7, 0, "`%load_ext no_such_extension` failed"),
         "timed": (with_line("def twice(x):\n    %time y = x\ntwice(1)"), 7, 0, ""),
         "stubborn": (with_line(stubborn, "q4"), 7, 0, "endless loop"),
@@ -207,9 +215,9 @@ def test_canvas_downloads_and_a_roster_give_a_file_to_import(room):
         '"Doe-Smith, Jane",4401,A,\n"Roe, Rick",4402,A,3\n"Poe, Pat",4403,A,\n',
     )
     marks = room.grade("--roster", roster, place=room.submit("submissions (1).zip", zipped(again)))
-    assert [*marks] == [("doejane_4401", FIRST), ("roerick_4402", "")]
+    assert [*marks] == [("doejane_4401", FIRST), ("roerick_4402", FIRST)]
     assert marks["doejane_4401", FIRST]["total"] == 9.5 and "late" in marks["doejane_4401", FIRST]["notes"]
-    assert "Poe, Pat" in room.said and "Roe, Rick handed in something" in room.said
+    assert "Poe, Pat" in room.said and "Roe, Rick has no mark" in room.said
     assert (room.graded / "upload" / f"{FIRST}.csv").read_text().splitlines() == [
         "Student,ID,Section,Problem set 1 (77)",
         "    Points Possible,,,20",

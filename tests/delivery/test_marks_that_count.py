@@ -59,6 +59,20 @@ def test_superseded_work_never_returns_but_is_graded_by_mended_tests(room):
     # In Canvas, a higher number shows that she has gone back to her old work herself.
     marks = room.grade(place=room.submit("later.zip", zipped({"doejane_4401_900900_a.ipynb": old})))
     assert marks["doejane_4401", FIRST]["total"] == 0
+    assert room.grade("--replace", place=room.inbox / "email")["doejane_4401", FIRST]["total"] == 3
+    assert room.grade(place=room.inbox / "later.zip")["doejane_4401", FIRST]["total"] == 3
+
+
+def test_a_corrected_module_beats_the_old_one_and_a_pdf_keeps_its_row(room):
+    room.submit("ann/a.ipynb", above_the_answer(room, "from helper import fine"))
+    room.submit("ann/z/helper.py", "")
+    pdf = room.submit("bob/scan.pdf", "%PDF")
+    assert room.grade()["ann", FIRST]["total"] == 0
+    room.submit("ann/helper.py", "fine = True")
+    pdf.unlink()
+    room.submit("bob/a.ipynb", room.answered(only="q1"))
+    marks = room.grade()
+    assert marks["ann", FIRST]["total"] == 4 and "scan.pdf" in marks["bob", ""]["notes"]
 
 
 def test_a_time_limit_is_remembered_and_an_overtaken_override_is_noted(room):
@@ -81,14 +95,18 @@ def test_a_time_limit_is_remembered_and_an_overtaken_override_is_noted(room):
 def test_marks_and_decisions_follow_anonymous_work_when_the_names_are_revealed(room):
     essay = room.answered(only="q3")
     hidden = {"LATE_anon_aB3xZ_900800_a.ipynb": essay, "Participant_11_assignsubmission_file/a.ipynb": essay}
+    hidden["Participant_12_assignsubmission_file/a.ipynb"] = essay
     hidden = room.submit("hidden.zip", zipped(hidden))
-    for (student, _), points in zip(room.grade(place=hidden), [1, 3], strict=True):
+    room.grade(place=hidden)
+    for student, points in {"Participant (11)": 1, "anon_aB3xZ": 3}.items():
         room.mark_by_hand(student, "set1-q3-written", points)
     (room.graded / "decisions.csv").write_text("student,set,points,change,reason\nanon_aB3xZ,1,,-1,Late\n")
+    room.grade(place=room.submit("email/Bob Ray.ipynb", room.answered(only="q1")).parent)
     named = {"doejane_LATE_4401_900800_a.ipynb": essay, "Ann Ash_11_assignsubmission_file/a.ipynb": essay}
+    named["Bob Ray_12_assignsubmission_file/a.ipynb"] = essay
     for download in (room.submit("named.zip", zipped(named)), hidden):
         totals = {student: row["total"] for (student, _), row in room.grade(place=download).items()}
-        assert totals == {"Ann Ash": 1, "doejane_4401": 2}
+        assert totals == {"Ann Ash": 1, "Bob Ray": 4, "doejane_4401": 2}
     assert sorted(page.parts[-3] for page in room.graded.glob("feedback/*/*/*.html")) == sorted(totals)
 
 

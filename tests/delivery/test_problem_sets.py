@@ -1,6 +1,7 @@
 """The five published sets, and what `make assignments` accepts or refuses of an instructor's own."""
 
 import re
+import shutil
 import zipfile
 
 import nbformat
@@ -260,7 +261,7 @@ def test_a_set_with_files_of_its_own_and_partial_credit(tmp_path):
     cell(source, "q1-tests").source = (
         "right = np.loadtxt('data/survey.csv')\n"
         "### BEGIN HIDDEN TESTS\nopen('key.csv').close()\n### END HIDDEN TESTS\n"
-        "2 * sum(int(answer in right) for answer in answers)"
+        "0\n2 * np.isin(answers, right).sum()"
     )
     nbformat.write(source, room.source_path("6_mine"))
     folder = room.source_path("6_mine").parent
@@ -272,7 +273,11 @@ def test_a_set_with_files_of_its_own_and_partial_credit(tmp_path):
     with zipfile.ZipFile(room.home / "release" / "6_mine.zip") as handout:
         assert handout.namelist() == ["6_mine.ipynb", "data/survey.csv"]
         assert b"more than 45 seconds" in handout.read("6_mine.ipynb")
-    for student, answers in {"all": "[1, 2]", "half": "[1, 5]", "greedy": "[1, 1, 1]"}.items():
+    for student, answers in {
+        "all": "[1, 2]",
+        "half": "[1, 5]; get_ipython().ast_node_interactivity = 'all'",
+        "greedy": "[1, 1, 1]",
+    }.items():
         room.submit(f"{student}/a.ipynb", edit(room.answered("6_mine"), "q1-answer", "[1, 2]", answers))
     room.submit("all/survey.csv", "1\n2\n")
     marks = {student: (row["total"], row["notes"]) for (student, _), row in room.grade().items()}
@@ -280,8 +285,16 @@ def test_a_set_with_files_of_its_own_and_partial_credit(tmp_path):
     assert marks["greedy"][0] == 0 and "not between 0 and 4" in marks["greedy"][1]
     assert "scored your answer at 2 of 4" in room.feedback("half", "6_mine")
 
+    # A change to the set reaches even the students who are not in the download.
     (folder / "data" / "survey.csv").write_text("1\n2\n5\n")
+    shutil.rmtree(room.inbox / "half")
     assert room.grade()["half", "6_mine"]["total"] == 4
+
+    # The time limit belongs to the set, so it outlasts a term's records.
+    room.manage("release")
+    shutil.rmtree(room.graded)
+    assert "had been edited" not in room.manage("release")
+    assert "more than 45 seconds" in (room.home / "release" / "6_mine.ipynb").read_text()
 
 
 def test_work_done_in_a_student_copy_is_not_overwritten(room):

@@ -92,7 +92,7 @@ def test_a_canvas_user_is_one_student(course, hand_in):
         "doejane_4401": (FIRST, True),
         "doejane_4402": (FIRST, False),
         "müllerjo_17": (FIRST, False),
-        "roerick_4403": ("", False),
+        "roerick_4403": (FIRST, False),
         "anon_aB3xZ": (FIRST, True),
     }
     assert found["doejane_4402", FIRST].notes == ["also handed in scan.jpg"]
@@ -362,7 +362,7 @@ def test_a_canvas_roster_however_it_was_saved(upload, saved):
 
 
 def test_marks_go_to_a_new_column_unless_one_is_plainly_the_sets(upload):
-    header = [*CANVAS[0][:6], "Problem set 10 (7)", "Final Score"]
+    header = [*CANVAS[0][:5], "Quiz on data set 1 (5)", "Problem set 10 (7)", "Final Score"]
     written, said = upload([header, *CANVAS[1:]], {"Jo Muller": {}})
     assert [row[-1] for row in written] == [FIRST, "20", "15"] and "a new one" in said
 
@@ -378,7 +378,8 @@ def test_moodles_gradebook_is_matched_by_name_and_never_by_a_guess(upload):
     people = [["José", "O'Neil", "a"], ["Sam", "Lee", "b"], ["Sam", "Lee", "c"], ["Li", "Wei", "d"]]
     rows = [[*header, "Last downloaded from this course"], *([*person, "-", "-", "1"] for person in people)]
     written, said = upload(rows, {name: {"moodle": "1"} for name in ("José ONeil", "Sam Lee", "Wei Li")})
-    assert written == [header[:4], [*people[0], "15"], [*people[3], "15"]]
+    assert written == [header[:4], [*people[0], "15"]] and "Wei Li is not in the roster" in said
+    assert upload(rows, {"Wei Li": {}, "ONeil José": {}})[0][1:] == [[*people[n], "15"] for n in (0, 3)]
     assert "Sam Lee could be any of 2 people" in said
     assert "Its marks are out of 20" in said and "states no maximum" in said
 
@@ -410,6 +411,33 @@ def test_a_groups_mark_goes_to_its_members_and_not_to_the_participant_with_its_n
     without_groups = [row[:2] + row[3:] for row in WORKSHEET]
     written, said = upload(without_groups, {"Team Red": {"moodle": "12"}})
     assert written is None and "was out of date" in said
+
+
+def test_another_assignments_worksheet_does_not_replace_a_sets_file(upload):
+    written, _ = upload(WORKSHEET, {"Team Red": {"moodle": "12"}})
+    later = [WORKSHEET[0], ["Participant 21", "Bob Birch", "Team Red", "", "20.00"]]
+    kept, said = upload(later, {"Team Red": {"moodle": "12"}})
+    assert kept == written and "another assignment's worksheet" in said
+
+
+def test_a_download_shows_the_set_of_a_pdf_and_of_a_notebook_uploaded_by_mistake(course, tmp_path):
+    def download(**files):
+        (tmp_path / "a.zip").write_bytes(zipped(files))
+        return sort(course, inbox.files_in(tmp_path / "a.zip"), records, "a")
+
+    records = {
+        "Jane Doe": {FIRST: {"notes": [], "graded": [], "moodle": "101"}},
+        "roerick_4402": {FIRST: {"notes": [], "graded": [], "canvas": "4402", "upload": 900700}},
+    }
+    others = {f"s{n}_44{n}_9009{n}0_a.ipynb": course.answered(SECOND) for n in range(10, 16)}
+    found = download(
+        **others,
+        **{"poepat_4403_900903_a.pdf": "%PDF", "roerick_4402_900902_draft.ipynb": course.answered()},
+        **{"Jane Doe_201_assignsubmission_file/old.ipynb": course.answered()},
+    )
+    assert {name for _, name in found} == {SECOND} and ("poepat_4403", SECOND) in found
+    for student in ("Jane Doe", "roerick_4402"):
+        assert f"answers {FIRST}, and was left out" in found[student, SECOND].notes[0]
 
 
 def test_an_anonymous_number_is_a_participants_in_moodle_but_no_students_in_canvas(upload, course, hand_in):

@@ -7,7 +7,9 @@ from typing import Any
 
 INSTALLERS = {"pip", "uv", "conda", "mamba", "micromamba"}
 RUN_CODE = {"time", "timeit", "prun", "run"}  # An error in one of these is an error of the code that it runs.
-CHOICE_OF_BACKEND = re.compile(r"\b(?:(?:matplotlib|mpl)\.use|(?:plt|pyplot)\.switch_backend)\(")
+CHOICE_OF_BACKEND = re.compile(
+    r"(?<![\w.])(?:(?:matplotlib|mpl)\.use|(?:plt|(?:matplotlib\.)?pyplot)\.switch_backend)\("
+)
 
 
 def _report(kind: str, words: str) -> None:

@@ -71,6 +71,14 @@ def _imported_attributes(imports: list[str], names: list[str]) -> list[Attribute
     return [each for name, root in imported.items() for each in _attributes(root, name, names, visited)]
 
 
+def _as_number(value: Any) -> float | None:
+    """The value of any kind of number, however it would be displayed. True and False are none."""
+    if hasattr(value, "__float__") and type(value).__name__ not in ("bool", "bool_"):
+        with contextlib.suppress(TypeError, ValueError, OverflowError):
+            return float(value)
+    return None
+
+
 def _report(kind: str, names: list[str]) -> None:
     with Path(os.environ["CLOUDREV_REPORT"]).open("a", encoding="utf-8") as report:
         report.writelines(f"{kind}\t{name}\n" for name in names)
@@ -88,10 +96,12 @@ class Watch:
         self.altered: set[str] = set()  # the names whose values a student's cell has changed in place
 
     def after_cell(self, result: Any) -> None:
-        """Remember what one of the set's own cells has made."""
+        """Remember what one of the set's own cells has made, and report the number that a test ends on."""
         code = result.info.raw_cell if result and result.info else ""
         if code not in self.plan["binds"]:
             return
+        if code in self.plan["needs"] and (number := _as_number(result.result)) is not None:
+            _report("number", [f"{result.execution_count} {number!r}"])
         bound = self.plan["binds"][code]
         self.values |= {name: self.shell.user_ns.get(name, MISSING) for name in bound}
         self.altered.difference_update(bound)
@@ -105,6 +115,7 @@ class Watch:
                     self.altered.add(name)
         if info.raw_cell in self.plan["needs"]:
             self._check(self.plan["needs"][info.raw_cell])
+            self.shell.ast_node_interactivity = "last_expr"  # so that the test's last line is its result
 
     def _check(self, needed: list[str]) -> None:
         """Compare all that a test needs with what the set's own cells left."""
