@@ -74,10 +74,11 @@ def calibrate(history: pd.DataFrame) -> pd.DataFrame:
     p_L, p_H, pi, distance
         The result of `fit_two_levels`, for the time spent at each multiple of on-demand.
     A, B, eta_max, eta_H
-        `p_L`, `pi / (1 - pi)`, `2 * (1 - A) + A / (1 + B)` and `1 - A`. Types are uniform up to `eta_max`.
+        The inferred market, whose types are uniform up to `eta_max`. It has `A = p_L`, `B = pi / (1 - pi)`,
+        `eta_max = 2 * (1 - A) + A / (1 + B)` and `eta_H = 1 - A`.
     fits_model
-        Whether `p_L < 1 < p_H` and `pi * p_L + (1 - pi) * p_H > 1`. If not, `A` to `eta_H` describe no market
-        and may be negative, so filter on this before you average them.
+        Whether `p_L < 1 < p_H` and `pi * p_L + (1 - pi) * p_H > 1`. If not, the four columns above describe
+        no market and may be negative. So filter on this before you average them.
     note
         As in `describe`, or "constant price until the last record". A constant price has `p_L = p_H`, `pi =
         1` and no market.

@@ -165,7 +165,8 @@ def _cause(error: OSError) -> str:
         if _is_busy(error.response) and status < 500:
             return f"the host's rate limit for your address was reached (status {status}). Try again later"
         return f"the server answered with status {status}. Try again later"
-    if fault := _fault_in_the_certificates():
+    is_about_a_file = error.filename is not None
+    if not is_about_a_file and (fault := _fault_in_the_certificates()):
         return fault
     if isinstance(error, requests.exceptions.SSLError) and "CERTIFICATE_VERIFY_FAILED" in str(error):
         return (

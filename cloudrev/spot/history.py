@@ -14,10 +14,9 @@ from .problems import counted, warn
 PRODUCT = ["zone", "instance_type", "os"]
 COLUMNS = ["time", *PRODUCT, "price", "on_demand"]
 UNKNOWN = "unknown"  # the label where a file gives none
-AWS_LABEL = re.compile(
-    r"[a-z]{2}(-[a-z]+)+-\d.*|[a-z]+\d(-\w+)?-az\d+.*"  # a region, a zone or a zone's ID
-    r"|[a-z]+-?\d[-\w]*\.\w+"  # an instance type
-)
+AWS_TYPE = re.compile(r"[a-z]+-?\d[-\w]*\.\w+")
+# A region or a zone, as in us-east-1a, or a zone's ID.
+AWS_PLACE = re.compile(r"[a-z]{2}(-gov)?-(north|south|east|west|central)+-\d.*|[a-z]+\d(-\w+)?-az\d+.*")
 TIME = pd.DatetimeTZDtype("us", "UTC")
 
 
@@ -51,13 +50,13 @@ def product_bounds(history: pd.DataFrame) -> np.ndarray:
 
 
 def is_from_aws(history: pd.DataFrame) -> bool:
-    """True if some zone or instance type is spelt as AWS spells them."""
-    for name in ("zone", "instance_type"):
-        column = history[name]
-        labels = column.cat.categories if column.dtype == "category" else column.unique()
-        if any(AWS_LABEL.fullmatch(str(label)) for label in labels):
-            return True
-    return False
+    """True if an instance type is spelt as AWS's are. Failing that, a zone may show it."""
+    instance_types = [str(label) for label in history["instance_type"].unique()]
+    if any(map(AWS_TYPE.fullmatch, instance_types)):
+        return True
+    # Some clouds name their zones as AWS does, but have types of their own, such as ecs.g6.large.
+    has_foreign_types = any(re.search(r"[-.]", label) for label in instance_types)
+    return not has_foreign_types and any(AWS_PLACE.fullmatch(str(zone)) for zone in history["zone"].unique())
 
 
 def is_from_another_cloud(history: pd.DataFrame) -> bool:

@@ -13,19 +13,21 @@ from .calibration import fit_two_levels
 from .history import PRODUCT, microseconds, product_bounds, tidy
 from .statistics import occupancy
 from .traces import MICROSECONDS_PER_HOUR, normalise
+from .unpriced import warn_of_unpriced
 
 
 def stay_prices(history: pd.DataFrame, stays: Mapping[str, float]) -> pd.DataFrame:
     """The mean price paid over a stay by a customer who is never outbid.
 
-    The mean is over arrivals on every hour at which the whole stay fits inside the trace; NaN if none does.
+    It averages over hourly starting times, using only those at which the whole stay fits inside the trace. It
+    is NaN if the trace is too short for the stay.
 
     Parameters
     ----------
     history
         A price history.
     stays
-        A label and a number of hours for each stay.
+        A dictionary from each stay's label to its length in hours, such as `{"a day": 24}`.
 
     Returns
     -------
@@ -109,7 +111,12 @@ def observed_menus(history: pd.DataFrame) -> list[Menu]:
 
 
 def _products(history: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame]]:
-    return iter(tidy(history).groupby(PRODUCT, observed=True))
+    """Each product's labels and rows, after a warning if some have no on-demand price."""
+    products = tidy(history).groupby(PRODUCT, observed=True)
+    prices_known = products["on_demand"].count()
+    if (prices_known == 0).any():
+        warn_of_unpriced(history, prices_known[prices_known == 0].index.to_frame(index=False))
+    return iter(products)
 
 
 def _steps(trace: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -42,8 +42,8 @@ def traces(*products: pd.DataFrame) -> Picture:
     Parameters
     ----------
     *products
-        Histories, or some of their rows. Of each, the first eight products are drawn, with a warning if
-        there are more.
+        Histories, or some of their rows. At most eight products are drawn from each argument, with a warning
+        if it holds more.
 
     Returns
     -------
@@ -53,9 +53,8 @@ def traces(*products: pd.DataFrame) -> Picture:
     if not products:
         raise ValueError("products must hold at least one history")
     shown = [trace for history in products for trace in _first_products(history)]
-    # The system is named only where two panels would otherwise have one title.
-    plain_titles = {(source(trace), product_name(trace)) for trace in shown}
-    titles = [f"{source(trace)}: {product_name(trace, len(plain_titles) < len(shown))}" for trace in shown]
+    systems_differ = len({trace["os"].iloc[0] for trace in shown}) > 1
+    titles = [f"{source(trace)}: {product_name(trace, with_system=systems_differ)}" for trace in shown]
     alt = f"Spot price over time, against the on-demand price. {'; '.join(titles)}."
     figure, axes = picture(alt, len(shown), height=1.9 + 1.2 * len(shown), squeeze=False)
     are_priced = [
@@ -89,6 +88,7 @@ def _draw_trace(ax: Axes, trace: pd.DataFrame, title: str) -> bool:
         _on_demand_line(ax)
         top = max(top, 1)
     _date_axis(ax)
+    ax.locator_params(axis="y", min_n_ticks=3)
     ax.set(title=title, ylim=(0, 1.12 * top or 1))
     return is_priced
 
@@ -102,7 +102,7 @@ def price_bands(history: pd.DataFrame, windows: Mapping[str, float]) -> Picture:
     history
         A price history.
     windows
-        A label and a number of hours for each average.
+        A dictionary from each average's label to the hours that it covers.
 
     Returns
     -------
@@ -114,7 +114,7 @@ def price_bands(history: pd.DataFrame, windows: Mapping[str, float]) -> Picture:
     for ax, (name, hours) in zip(axes.flat, windows.items(), strict=True):
         averages = running_averages(history, hours)
         mean, spread = averages.mean(axis=1), averages.std(axis=1)
-        ax.plot(mean, color=COLOURS["spot"], label=f"mean of {averages.shape[1]} products")
+        ax.plot(mean, color=COLOURS["spot"], label=f"mean of {averages.notna().any().sum()} products")
         band = mean.index, mean - spread, mean + spread
         ax.fill_between(
             *band, color=COLOURS["spot"], alpha=0.25, linewidth=0, label="± one standard deviation"

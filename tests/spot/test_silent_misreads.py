@@ -41,7 +41,14 @@ INSERTED = [f"2015-04-01 10:00:0{second}" for second in range(3)]
 @pytest.mark.parametrize("form", [as_csv, as_json])
 @pytest.mark.parametrize(
     ("name", "cells"),
-    [("date", INSERTED), ("inserted_at", INSERTED), ("epoch", [1.5e9] * 3), ("cost", [7, 8, 9])],
+    [
+        ("date", INSERTED),
+        ("inserted_at", INSERTED),
+        ("epoch", [1.5e9] * 3),
+        ("cost", [7, 8, 9]),
+        ("windows_price", [7, 8, 9]),
+        ("date", [20150401] * 3),
+    ],
 )
 def test_an_unused_column_of_times_or_prices_is_named(tmp_path, form, name, cells):
     path = write(tmp_path, form({"timestamp": TIMES, "price": [1, 10, 1], name: cells}))
@@ -56,7 +63,9 @@ def test_an_unused_column_of_times_or_prices_is_named(tmp_path, form, name, cell
         ("local", [time.replace("08:", "03:") for time in TIMES]),
         ("epoch", [int(pd.Timestamp(time).timestamp()) for time in TIMES]),
         ("id", [1234567890, 1234567891, 1234567892]),
-        ("cost", [1, 10, 1]),
+        ("cost", ["1.00", "10.00", "1.00"]),
+        ("date", ["01 Mar 2015", "10 Mar 2015", "11 Mar 2015"]),
+        ("version", ["1.2.3"] * 3),
     ],
 )
 def test_a_column_that_says_the_same_or_is_no_time_needs_no_warning(tmp_path, name, cells):
@@ -80,6 +89,8 @@ def test_one_price_for_products_that_cost_different_amounts(tmp_path, listing, o
     [
         [{"zone": "us-east-1a"}, {"zone": "us-east-1b"}, {"zone": "use1-az4"}],
         [{"zone": "us-central1-a"}, {"zone": "us-central1-f"}],
+        [{"zone": "ap-guangzhou-3"}, {"zone": "ap-guangzhou-4"}],
+        [{"zone": "Zone A"}, {"zone": "1b"}],
         [{"os": "Linux/UNIX"}, {"os": "Linux/UNIX (Amazon VPC)"}],
     ],
 )
@@ -90,17 +101,42 @@ def test_one_price_serves_the_zones_of_a_region_without_a_warning(labels):
 @pytest.mark.parametrize(
     "listing",
     [
-        'API Name,Availability Zones,Linux On Demand cost\nm3.large,"usw2-az1, usw2-az2",$0.10 hourly\n'
+        'API Name,Availability Zones,Linux On Demand cost\nm3.large,"use1-az1, use1-az2",$0.10 hourly\n'
         "x9.metal,,unavailable\n",
         'type,zone,price\nm3.large,"us-east-1a, us-east-1b",0.1\n',
         "Name,InstanceType,vcpu,linux_on_demand_cost_hourly\nM3 Large,m3.large,2,0.1\n",
         "type,On-Demand Price Linux (USD/hour),On-Demand Price Windows (USD/hour)\nm3.large,0.1,0.3\n",
         "Region,InstanceCode,Price\nus-east-1,m3.large,0.1\n",
         '[{"sku": "m3.large", "price": 0.1}]',
+        "region_aws,type,price\nus-east-1,m3.large,0.1\neu-west-1,m3.large,0.2\n",
+        "type,price,savings_vs_on_demand,on_demand_price_windows\nm3.large,0.1,70,0.3\n",
+        "type,EC2 on-demand price,Monthly On Demand cost (USD)\nm3.large,0.1,73\n",
     ],
 )  # fmt: skip
 def test_price_lists_with_columns_of_their_own(tmp_path, listing):
     assert means(cr.read_history(HISTORY, write(tmp_path, listing))) == [0.5]
+
+
+@pytest.mark.parametrize("places", ["Regions,eu-west-1", 'Availability Zones,"euw1-az1, euw1-az2"'])
+def test_a_list_for_another_region_gives_no_price(tmp_path, places):
+    name, cell = places.split(",", 1)
+    history = cr.read_history(HISTORY, write(tmp_path, f"{name},type,price\n{cell},m3.large,0.2\n"))
+    assert history["on_demand"].isna().all()
+
+
+@pytest.mark.parametrize(
+    "listing", ["Replaces,Name,Price\nm3.large,m5.large,0.1\n", "time,sku,price\n2015-03-01,m3.large,0.02\n"]
+)
+def test_a_column_of_types_is_not_guessed_where_there_is_doubt(tmp_path, listing):
+    with pytest.raises(ValueError, match="line 1"):
+        cr.read_history(HISTORY, write(tmp_path, listing))
+
+
+def test_a_comment_may_stand_straight_under_the_header(tmp_path):
+    path = write(
+        tmp_path, "zone,price,time\n# by cron\nus-east-1a,0.1,2015-03-01\nus-east-1a,0.1,2015-03-02\n"
+    )
+    assert means(cr.read_history(path, 1)) == [0.1]
 
 
 def test_a_record_whose_price_has_an_unknown_name_is_told_to_rename_it(tmp_path):
@@ -119,23 +155,32 @@ def test_a_record_whose_price_has_an_unknown_name_is_told_to_rename_it(tmp_path)
     [
         ("m3.large,,Linux", "the files name no region"),
         (",us-east-1a,Linux", "the files name no instance type"),
-        ("c3.large,us-east-1a,Linux", "the price list lacks that instance type"),
-        ("m3.large,eu-west-1a,Linux", "the price list lacks that region"),
-        ("m3.large,us-east-1a,Windows", "the price list lacks that operating system"),
+        ("c3.large,us-east-1a,Linux", "the price list has no price for that instance type"),
+        ("m3.large,eu-west-1a,Linux", "the price list has no price under the name of that region"),
+        ("m3.large,us-east-1a,Windows", "the price list has no price for that operating system"),
     ],
 )
 def test_a_missing_on_demand_price_is_explained_once(tmp_path, row, cause):
     listing = write(tmp_path, "type,region,os,price\nm3.large,us-east-1,Linux,0.1\n", "list")
     path = write(tmp_path, f"time,price,type,zone,os\n2015-03-01,0.05,{row}\n")
-    for _ in range(2):
-        history = cr.read_history(path, listing)
+    for history in [cr.read_history(path, listing) for _ in range(2)]:
         with pytest.warns(DataWarning, match=f"No on-demand price.* because {cause}"):
             cr.describe(history)
         assert cr.calibrate(history)["note"].tolist() == ["no on-demand price"]
 
 
 @pytest.mark.parametrize("clock", ["1405", "2010", "0905", "1405Z"])
-@pytest.mark.parametrize("form", ["{} 25 Mar 2015", "{} Mar 25, 2015", "Wed {} 25 Mar 2015", "{} 25 Mar 15"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{} 25 Mar 2015",
+        "{} Mar 25, 2015",
+        "Wed {} 25 Mar 2015",
+        "{} 25 Mar 15",
+        "{} 03/25/2015",
+        "Mar 25 {} 2015",
+    ],
+)
 def test_a_time_of_day_is_never_taken_for_the_year(form, clock):
     with pytest.raises(ValueError, match="Write it as 2015-03-31"):
         cr.read_history([{"time": form.format(clock), "price": 1}])

@@ -46,7 +46,7 @@ def read_json(blocks: Iterator[bytes], key: str) -> Rows:
 
     cells = converted(roles, lambda place: pa.array(_column(names[place], search.records), pa.string()))
     batch = Batch(cells, line_of=lambda row: document.line_of(search.places[row]))
-    return Rows([batch], search.unfinished, rivals(sample, roles) if key == HISTORY else [])
+    return Rows([batch], search.unfinished, rivals(sample, roles, key))
 
 
 def _refusal(cause: str, document: Document, place: Place) -> FileError:

@@ -11,7 +11,7 @@ from ..problems import FileError, NoPrices, located, quoted
 from .step2_text import clean
 from .step4_columns import SAMPLE_ROWS, Roles, Sample, recognise
 from .step4_rivals import rivals
-from .step4_vocabulary import HISTORY, TAGS, is_header, lacking, meaning, shape, spoken
+from .step4_vocabulary import TAGS, is_header, lacking, meaning, shape, spoken
 
 HEAD_BYTES = 1 << 17
 LONGEST_LINE = 20_000  # characters that are looked at. The csv module refuses a much longer cell.
@@ -29,7 +29,7 @@ class Layout(NamedTuple):
     roles: Roles
     rivals: list[str]  # a phrase for each unused column of times or prices
     width: int  # the cells that every row must have
-    cells: int  # the cells in the first row, counting empty ones at its end
+    padded_width: int  # the cells in the first row, counting empty ones at its end
     first_line: int  # of the records
     header: list[str]  # empty if there is none
     tagged: bool  # each record starts with one of AWS's tags
@@ -113,9 +113,9 @@ class Guess:
             delimiter=self.delimiter,
             spaced=self.spaced,
             roles=roles,
-            rivals=rivals(sample, roles) if self.key == HISTORY else [],
+            rivals=rivals(sample, roles, self.key),
             width=width,
-            cells=width + padding,
+            padded_width=width + padding,
             first_line=self.place + 2 if sample.names else self.place + 1,
             header=first_row if sample.names else [],
             tagged=tagged,

@@ -43,8 +43,8 @@ def read_rows(source: Source, key: str) -> Rows:
             batch = _split_by_row(layout, text, lines)
         batches.append(batch)
         line = lines.stop
-        if batch.token is not None:
-            unfinished = batch.token
+        if batch.more_pages is not None:
+            unfinished = batch.more_pages
     if any(re.search(PRODUCT_NAME, batch.comments.lower()) for batch in batches):
         warn(f"A comment among the rows of {source.path} names a product. Put that in a column.")
     return Rows(batches, unfinished, layout.rivals)
@@ -53,9 +53,11 @@ def read_rows(source: Source, key: str) -> Rows:
 def _chunks(blocks: Iterator[bytes], layout: Layout) -> Iterator[bytes]:
     """Cut the text into clean runs of whole rows, from the first record on."""
     rest, lines_to_skip = b"", layout.first_line - 1
-    for block in chain(filter(None, blocks), [b""]):
-        is_last = not block
+    end_of_file = b""
+    for block in chain(filter(None, blocks), [end_of_file]):
+        is_last = block == end_of_file
         text, rest = _whole_lines(rest, b"\n" if is_last else block)  # The last line may lack its end.
+        # The title and the header come off the front.
         *skipped, text = clean(text).split(b"\n", lines_to_skip)
         lines_to_skip -= len(skipped)
         if b'"' in text and text.count(b'"') % 2 and not is_last:
@@ -91,7 +93,7 @@ def _split_fast(layout: Layout, text: bytes) -> dict[str, pa.Array] | None:
     """Split with Arrow, which is fast, provided that every line is a record with the expected cells."""
     if not text.endswith(b"\n") or text[:100].isspace():
         return None
-    names = [str(i) for i in range(layout.cells)]
+    names = [str(i) for i in range(layout.padded_width)]
     types = {
         names[place]: LABEL if is_label(role) else pa.string()
         for role, places in layout.roles.items()
@@ -110,7 +112,8 @@ def _split_fast(layout: Layout, text: bytes) -> dict[str, pa.Array] | None:
         return None
     cells = converted(layout.roles, lambda i: table[names[i]].chunk(0))
     # An empty row, or the header again, has the right number of cells but no digit in its price.
-    prices = cells[max(role for role in cells if role.startswith(PRICES))]
+    # The spot price is the one to look at, since an on-demand price may be left empty.
+    prices = cells["price" if "price" in cells else next(role for role in cells if role.startswith(PRICES))]
     if prices.type == pa.string() and not pc.all(pc.match_substring_regex(prices, r"\d")).as_py():
         return None
     return cells
@@ -122,7 +125,7 @@ def _split_by_row(layout: Layout, text: bytes, lines: range) -> Batch:
         raise FileError(f"the line is over the limit of {MAX_LINE_BYTES >> 20} MiB", lines.stop)
     records, comments = [], []
     record_lines = array("q")
-    token, line = None, lines.start
+    more_pages, line = None, lines.start
     source = io.StringIO("" if text.isspace() else text.decode())
     reader = csv.reader(source, delimiter=layout.delimiter, skipinitialspace=True, strict=True)
     try:
@@ -133,7 +136,7 @@ def _split_by_row(layout: Layout, text: bytes, lines: range) -> Batch:
             elif row[0].startswith("#") and len(cells) < layout.width:
                 comments += row
             elif (is_live := _token_in(row, layout)) is not None:
-                token = is_live
+                more_pages = is_live
             elif len(cells) < layout.width or len(row) > layout.width:
                 found = counted(len(cells) if len(cells) < layout.width else len(row), "cell")
                 shown = quoted(layout.delimiter.join(cells))
@@ -145,7 +148,7 @@ def _split_by_row(layout: Layout, text: bytes, lines: range) -> Batch:
     except csv.Error as error:
         raise FileError(f"a quotation mark is misplaced, or a cell is too long ({error})", line) from None
     columns = converted(layout.roles, lambda i: pa.array([row[i] for row in records], pa.string()))
-    return Batch(columns, record_lines.__getitem__, layout.delimiter, token, " ".join(comments))
+    return Batch(columns, record_lines.__getitem__, layout.delimiter, more_pages, " ".join(comments))
 
 
 def _token_in(row: list[str], layout: Layout) -> bool | None:

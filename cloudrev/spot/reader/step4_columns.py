@@ -11,10 +11,10 @@ from .step4_vocabulary import (
     DATE_ALONE,
     HISTORY,
     OTHER,
+    PLACES,
     PRICES,
     TAGGED,
     TAGS,
-    UNITS,
     letters,
     meaning,
     shape,
@@ -70,7 +70,7 @@ def _roles_in_a_history(sample: Sample, named: Roles) -> Roles:
     has_index_of_times = sample.names and not sample.names[0] and sample.shapes[0] == "time"
     if not time and has_index_of_times:
         time = [0]
-    first_times = [row[place] for row in sample.rows[:1] for place in time]
+    first_times = [cell for place in time for cell in sample.cells(place)[:1]]
     if "hour" in named and all(re.fullmatch(DATE_ALONE, cell) for cell in first_times):
         raise FileError("the hour has a column of its own. Join it to the date, as in 2015-03-31 14:00")
     price = named.get("spot") or named.get("price", [])
@@ -81,37 +81,39 @@ def _roles_in_a_history(sample: Sample, named: Roles) -> Roles:
 def _roles_in_a_price_list(sample: Sample, named: Roles) -> Roles:
     """The role of a column of prices is "on_demand", followed by its operating system if it names one."""
     prices: Roles = {}
+    plain = named.get("on_demand", [])
     for place, name in enumerate(sample.names):
-        if system := _system_priced_by(name):
-            prices[f"on_demand {system}"] = [place]
-    if prices:
-        prices.setdefault("on_demand linux", named.get("on_demand", []))
-    else:
-        prices["on_demand"] = named.get("on_demand") or named.get("price", [])
+        qualifier = _qualifier_of_on_demand(name)
+        if qualifier and shape(qualifier) == "os":
+            prices[f"on_demand {qualifier}"] = [place]
+        elif qualifier in ("", "aws", "ec2") and not plain:
+            plain = [place]
+    # Beside columns for other systems, one that names no system is Linux's.
+    prices.setdefault("on_demand linux" if prices else "on_demand", plain or named.get("price", []))
     if "spot" in named and not any(prices.values()):
         raise FileError("this is not a price list: it holds spot prices, and no on-demand price")
     if any(cell.lower() in ("spot", "reserved") for row in sample.rows for cell in row):
         raise FileError("the list has rows of spot or reserved prices. Keep only the on-demand rows")
     labels = _labels(sample, named)
-    labels["zone"] = [place for place in labels["zone"] if not _lists_places(sample, place)]
-    return labels | prices
+    listing = [place for place in labels["zone"] if _lists_places(sample, place)]
+    labels["zone"] = [place for place in labels["zone"] if place not in listing]
+    return labels | {PLACES: listing[:1]} | prices
 
 
-def _system_priced_by(name: str) -> str | None:
-    """The system in a name such as "Windows On Demand cost", or "on_demand_price_linux"."""
-    match = re.fullmatch(r"(.*?)[\W_]*on[\W_]?demand[\W_]*(?:cost|price)?(.*)", name.lower())
-    if not match:
+def _qualifier_of_on_demand(name: str) -> str | None:
+    """What a name says besides "on-demand price" and a unit: "windows" for "Windows On Demand cost (USD)"."""
+    words = re.sub(r"[\W_]+", " ", name.lower())
+    is_for_a_longer_time = re.search("day|daily|week|month|year|annual", words)
+    if is_for_a_longer_time or not re.search("on ?demand", words):
         return None
-    before, after = match[1].strip("_"), letters(match[2])
-    if before:
-        return before if UNITS.fullmatch(after) else None
-    system = re.fullmatch(r"(linux|windows|suse|sles|rhel)(?:cost|price)?(.*)", after)
-    return system[1] if system and UNITS.fullmatch(system[2]) else None
+    return " ".join(
+        re.sub(r"on ?demand|\b(?:costs?|prices?|usd|in|per|hourly|hour|hr)\b", " ", words).split()
+    )
 
 
 def _lists_places(sample: Sample, place: int) -> bool:
-    """True of a column such as "Availability Zones". It says where a type is sold, and no more."""
-    is_plural = bool(sample.names) and letters(sample.names[place]).endswith("s")
+    """True of a column such as "Availability Zones", going by its plural name or by a list in some cell."""
+    is_plural = bool(sample.names) and letters(sample.names[place]).endswith(("zones", "azs", "regions"))
     return is_plural or any(re.search(r"\d[a-z]?[,;] ?[a-z]", cell) for cell in sample.cells(place))
 
 
@@ -127,7 +129,10 @@ def _labels(sample: Sample, named: Roles) -> Roles:
         by_name = [
             place for place in named.get(role, []) if place in shaped or place not in looks_like_another
         ]
-        labels[role] = sorted(shaped, key=lambda place: place not in by_name) or by_name
+        if shaped:
+            labels[role] = [p for p in shaped if p in by_name] + [p for p in shaped if p not in by_name]
+        else:
+            labels[role] = by_name
     regions = sample.shaped_like("region") or named.get("region", [])
     labels["zone"] = list(dict.fromkeys(labels["zone"] + regions))
     return labels

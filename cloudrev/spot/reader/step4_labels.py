@@ -91,7 +91,7 @@ def _label_what_is_missing(file: File, series: str) -> None:
     for role in ("instance_type", "zone"):
         if role not in file.table.column_names:
             file.add_label(role, series)
-            break
+            break  # One label is enough to keep the files apart.
     for role in PRODUCT:
         if role not in file.table.column_names:
             file.add_label(role, UNKNOWN)
@@ -119,15 +119,16 @@ def _differ_where_they_overlap(times: np.ndarray, other_times: np.ndarray) -> bo
 def settled(role: str, labels: pd.Categorical) -> pd.Categorical:
     """One label for each row that has several: the first, and any later one that tells products apart."""
     lists = [_parts_of(label, role) for label in labels.categories]
-    beside: dict[tuple[str, str | None], set[str]] = defaultdict(set)  # a first label's later ones, by shape
+    # A later label tells products apart if rows with the same first label have several of its kind.
+    companions: dict[tuple[str, str | None], set[str]] = defaultdict(set)
     for first, *later_ones in lists:
         for later in filter(None, later_ones):
-            beside[first, shape(later)].add(later)
+            companions[first, shape(later)].add(later)
     names = []
     for first, *later_ones in lists:
         name = first
         for later in filter(None, later_ones):
-            if len(beside[first, shape(later)]) > 1:
+            if len(companions[first, shape(later)]) > 1:
                 name = later if later.lower().startswith(name.lower()) else f"{name} ({later})"
         names.append(name)
     return relabel(labels, pd.Index(names, dtype=str))

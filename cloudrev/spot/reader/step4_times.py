@@ -26,8 +26,11 @@ YEAR_LAST = (
     r"^(?:(?P<before>\d+[:h]\S+ \D*)|[A-Za-z]+,? )?"  # a time of day, or a weekday
     r"0?(?P<first>\d\d?)(?P<mark>[-/.]) ?0?(?P<second>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)(?P<after>\D.*|)$"
 )
-# In 1405 25 Mar 2015, the time of day looks just like a year.
-CLOCK_OR_YEAR = r"^\D*\d{4}[^-/.\d](?:.*[^-+\d:.])?(?:19|20)\d\d(?:\D|$)|^\D*\d{4} \d\d?[- ][A-Za-z]"
+# A time of day with no colon looks just like a year.
+CLOCK_OR_YEAR = (
+    r"^\D*\d{4}[^-/.\d](?:.*[^-+\d:.])?(?:19|20)\d\d(?:\D|$)"  # 1405 25 Mar 2015
+    r"|^\D*\d{4} \d\d?[- ][A-Za-z]+[- ,]+\d\d(?:$|[^\d:])"  # 1405 25 Mar 15
+)
 YEARS = range(1970, 2200)  # Any other year is a time of day, or some other number, that was taken for one.
 # Dates in digits alone, which have as many of them as a time since 1970.
 RUN_TOGETHER = ["%Y%m%d%H", "%y%m%d%H%M", "%d%m%Y%H", "%m%d%Y%H", "%y%m%d%H%M%S", "%d%m%Y%H%M", "%m%d%Y%H%M"]
@@ -69,7 +72,8 @@ def _from_calendar(text: pd.Series) -> np.ndarray:
     text = _in_a_safe_spelling(text)
     clock = text.astype("large_string[pyarrow]").str.extract(CLOCK).astype(text.dtype)
     hour, minute, second = (_number_or_zero(clock[part]) for part in ("hour", "minute", "second"))
-    # It still needs an hour, to settle AM and PM. The hours 0, 12 and 13 stand for all that behave alike.
+    # It still needs an hour, to settle AM and PM. So 0 stands in for the hours up to 11, and 13 for those
+    # from 13 on. Then a day's texts are nearly all the same, and each distinct one is read once.
     stand_in_hour = hour.clip(upper=13).where(hour >= 12, 0).astype(int)
     coarse = (clock["before"] + stand_in_hour.astype(str) + ":00" + clock["after"]).fillna(text)
     seconds_later = 3600 * (hour - stand_in_hour) + 60 * minute + second
@@ -81,13 +85,23 @@ def _in_a_safe_spelling(text: pd.Series) -> pd.Series:
     is_date = text.str.fullmatch(r"20\d{6,12}|.*\..*\..*")
     is_number = text.str.fullmatch(r"[-+]?[\d.,]*([eE][-+]?\d+)?") & ~is_date
     refuse(is_number, f"is neither a date nor whole seconds or milliseconds since 1970. {ADVICE}")
+    refuse(_has_two_years(text), f"is ambiguous: which number is the year? {ADVICE}")
+    # A date in digits gets hyphens for its slashes or spaces.
     text = text.str.replace(r"(^|[:h]\d\S* )(\d+)[/ ](\d\d?)[/ ](\d+)", r"\1\2-\3-\4", regex=True)
     has_year_last = text.str.match(YEAR_LAST)
     if has_year_last.any():
         text = text.mask(has_year_last, _year_first(text[has_year_last]))
     refuse(text.str.contains(DOUBTFUL_CLOCK), f"is ambiguous: a time of day, or an offset? {ADVICE}")
-    refuse(text.str.contains(CLOCK_OR_YEAR), f"is ambiguous: which number is the year? {ADVICE}")
+    # A compact time of day after an ISO date gets its colons.
     return text.str.replace(r"^(\d{4}-?\d\d-?\d\d)[-T ]?(\d\d)(\d\d)(\d\d)?", r"\1 \2:\3:\4", regex=True)
+
+
+def _has_two_years(text: pd.Series) -> pd.Series:
+    """In 25 Mar 2015 2010, the year comes first only if some other row has a time there that is no year."""
+    has_both = text.str.contains(r" (?:19|20)\d\d (?:19|20)\d\d\b")
+    shows_the_order = (text.str.contains(r"\b(?:19|20)\d\d \d{4}\b") & ~has_both).any()
+    doubtful = text.str.contains(CLOCK_OR_YEAR)
+    return doubtful if shows_the_order else doubtful | has_both
 
 
 def _number_or_zero(digits: pd.Series) -> pd.Series:

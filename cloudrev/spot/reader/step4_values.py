@@ -34,7 +34,7 @@ class Batch(NamedTuple):
     columns: dict[str, pa.Array]
     line_of: Callable[[int], int | None]
     delimiter: str = ""
-    token: bool | None = None  # whether the last NextToken among the rows is a live one, if there is any
+    more_pages: bool | None = None  # what the last NextToken among the rows says, if there is any
     comments: str = ""
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ..history import PRODUCT
 
-# What each price belongs to. Every step that reads rows is told which of the two it is reading.
+# The key of a table is the role of the column that each price belongs to. It also says which kind of table
+# is being read: a history has a price for each time, and a price list one for each instance type.
 HISTORY, PRICE_LIST = "time", "instance_type"
 
 # Names are compared in lower case, without spaces or punctuation. Where two compete, the earlier one wins.
@@ -16,7 +17,7 @@ NAMES = {
     "date": "date day",
     "hour": "hour hr hourofday",
     "spot": "spotprice spot",
-    "price": "price hourlyprice retailprice cost hourlycost rate value usd",
+    "price": "price hourlyprice cost hourlycost rate value usd retailprice",
     "on_demand": "ondemand ondemandprice ondemandcost odprice listprice ondemandhourlyrate",
     "zone": "availabilityzone zone az availabilityzonename zonename availabilityzoneid zoneid azid",
     "region": "region regionname regioncode location",
@@ -53,6 +54,7 @@ TAGS = {tag for tag, _ in TAGGED}
 
 ALSO = "\uffff"  # joins the labels of one role, the best first. No text holds this character
 OTHER = "column "  # starts the role of a column of words that is not understood
+PLACES = OTHER + "of places"  # the role of a price list's column whose cells may each name several zones
 PRICES = ("price", "on_demand")  # how the role of a column of prices starts
 
 
@@ -106,9 +108,11 @@ def lacking(names: tuple[str, ...], key: str) -> str | None:
 
 def is_header(names: Sequence[str], first_row: Sequence[object], key: str) -> bool:
     """True of names that lack nothing. In a price list, the instance type may show by its cell instead."""
-    if key == PRICE_LIST and lacking(tuple(names), key) == PRICE_LIST:
-        shows_a_type = any(isinstance(cell, str) and shape(cell) == PRICE_LIST for cell in first_row)
-        return shows_a_type and not lacking((*names, PRICE_LIST), key)
+    if key == PRICE_LIST and lacking(tuple(names), key) == "instance_type":
+        shapes = [shape(cell) for cell in first_row if isinstance(cell, str)]
+        # With two such cells we could not choose, and a table with times is more likely a history.
+        shows_its_type = shapes.count("instance_type") == 1 and "time" not in shapes
+        return shows_its_type and not lacking((*names, "instance_type"), key)
     return not lacking(tuple(names), key)
 
 

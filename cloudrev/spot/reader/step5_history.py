@@ -16,6 +16,7 @@ from ..problems import BadCell, NoPrices, SurelyNoPrices, counted, first_few, lo
 from .step1_bytes import Source, sources
 from .step3_table_rows import read_rows
 from .step4_labels import IN_A_NAME, File, label, settled, warn_of_other_labels
+from .step4_rivals import advice
 from .step4_times import parse_times
 from .step4_values import typed_table
 from .step4_vocabulary import HISTORY
@@ -106,7 +107,7 @@ def _read_all(found: list[Source], signs: list[str]) -> pd.DataFrame:
         warn(f"Left out {counted(len(left_out), 'file')} with no prices: {first_few(left_out)}.")
     for rival in dict.fromkeys(rival for file in filled for rival in file.rivals):
         paths = first_few(file.path for file in filled if rival in file.rivals)
-        warn(f"In {paths}, {rival}, which differs. If that is wrong, remove the column that is read.")
+        warn(advice(paths, rival))
     label(filled)
     if unfinished := _unfinished(files):
         warn(
@@ -151,8 +152,12 @@ def _without_missing_prices(history: pd.DataFrame, files: list[File]) -> pd.Data
         )
     product_has_a_price = history[PRODUCT].assign(known=is_known).groupby(PRODUCT)["known"].transform("any")
     empty = history[~product_has_a_price].drop_duplicates(PRODUCT)
-    gaps = f"There are no prices for {some_products(empty)}" if len(empty) else "Earlier prices fill the gaps"
-    warn(f"Left out {counted((~is_known).sum(), 'record')} with the price {mark}, which means none. {gaps}.")
+    effect = "A trace now runs from its first known price to its last, and earlier prices fill its gaps"
+    if len(empty):
+        effect = f"There are no prices for {some_products(empty)}"
+    warn(
+        f"Left out {counted((~is_known).sum(), 'record')} with the price {mark}, which means none. {effect}."
+    )
     history = history[is_known]
     return history.assign(**{name: history[name].cat.remove_unused_categories() for name in PRODUCT})
 

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from ..history import PRODUCT
-from ..problems import FileError, located, quoted
+from ..problems import FileError, located, quoted, warn
 from .step1_bytes import Source, decompressed
 from .step3_table_rows import read_rows
 from .step4_labels import settled
+from .step4_rivals import advice
 from .step4_values import NUMBER, Batch, typed_table
-from .step4_vocabulary import PRICE_LIST
+from .step4_vocabulary import PLACES, PRICE_LIST
 
 ANY = ""
 SYSTEMS = {
@@ -55,6 +56,7 @@ class PriceList(dict[Key, float]):
         return next(filter(self.__contains__, keys), None)
 
     def find(self, zone: str, instance_type: str, system: str) -> float:
+        """A product's price, or NaN. Only programs written for an earlier release call this."""
         key = self.key_for(zone, instance_type, system)
         return self[key] if key else math.nan
 
@@ -75,7 +77,10 @@ def on_demand_prices(value: Any, signs: list[str]) -> float | PriceList:
 def read_price_list(path: Path, signs: list[str] | None = None) -> PriceList:
     prices = PriceList()
     with located(path):
-        for batch in read_rows(Source(path, "", decompressed(path)), PRICE_LIST).batches:
+        rows = read_rows(Source(path, "", decompressed(path)), PRICE_LIST)
+        for rival in rows.rivals:
+            warn(advice(str(path), rival))
+        for batch in rows.batches:
             _add_rows(prices, batch, [] if signs is None else signs)
         if not prices:
             raise FileError("the price list holds no positive prices")
@@ -87,11 +92,15 @@ def _add_rows(prices: PriceList, batch: Batch, signs: list[str]) -> None:
     places, instance_types, systems = (
         settled(role, cells[role].array).tolist() if role in cells else [ANY] * len(cells) for role in PRODUCT
     )
+    places_by_row = [[place] for place in places]
+    if PLACES in cells and "zone" not in cells:
+        places_by_row = [re.split("[,;]", cell) for cell in cells[PLACES]]
     for role in (name for name in cells if name.startswith("on_demand")):
         system_of_the_column = role.removeprefix("on_demand").strip()
         for row, price in enumerate(cells[role]):
             try:
-                prices.add(instance_types[row], places[row], system_of_the_column or systems[row], price)
+                for place in places_by_row[row]:
+                    prices.add(instance_types[row], place, system_of_the_column or systems[row], price)
             except FileError as error:
                 raise FileError(error.cause, batch.line_of(row)) from None
 
@@ -106,7 +115,8 @@ def region_of(place: str) -> str:
     if named := re.fullmatch(r"([a-z]{2})-([-a-z]+)-(\d+)[a-z]?", place):
         initials = re.sub(r"(north|south|east|west|central|gov)-?", lambda word: word[0][0], named[2])
         return named[1] + initials + named[3]
-    return re.sub(r"-az\d+$", "", place)
+    # The second ending is Google's, as in us-central1-a.
+    return re.sub(r"-az\d+$|(?<=\d)-[a-z]$", "", place)
 
 
 @cache

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..history import PRODUCT, UNKNOWN, product_bounds, some_products
+from ..history import AWS_PLACE, PRODUCT, UNKNOWN, product_bounds, some_products
 from ..problems import first_few, warn
 from ..unpriced import attach_reason
 from .step5_on_demand import ANY, PriceList, region_of, system_of
@@ -30,23 +30,28 @@ def with_on_demand(history: pd.DataFrame, source: float | PriceList | None) -> p
     is_unpriced = np.logical_and.reduceat(np.isnan(history["on_demand"].to_numpy()), bounds[:-1])
     if is_unpriced.any():
         unpriced = {bounds[place]: products[place] for place in np.flatnonzero(is_unpriced)}
-        attach_reason(history, _why_unpriced(history, unpriced, source))
+        attach_reason(history, len(unpriced), _why_unpriced(history, unpriced, source))
     return history
 
 
 def _listed_prices(products: list[Labels], prices: PriceList) -> list[float]:
     """Each product's price, or NaN. Warns if the list or the history lacks a label that the price goes by."""
     keys = [prices.key_for(*labels) for labels in products]
-    # An entry that names its region and its system cannot mix products up.
     sharers = defaultdict(list)
     for key, labels in zip(keys, products, strict=True):
-        if key and ANY in key:
+        # An entry that names both its region and its system cannot mix products up.
+        if key and ANY in key[1:]:
             sharers[key].append(labels)
-    _warn_of_mixtures(list(zip(*group, strict=True)) for group in sharers.values())
+    _warn_of_mixtures(_by_label(group) for group in sharers.values())
     names_no_system = any(system.startswith(UNKNOWN) for system in {labels[2] for labels in products})
     if names_no_system and any(system for *_, system in prices):
         warn("The history names no operating system, so the on-demand prices for Linux are used.")
     return [prices[key] if key else np.nan for key in keys]
+
+
+def _by_label(products: list[Labels]) -> list[Iterable[str]]:
+    """The zones of some products, their instance types, and their systems."""
+    return list(zip(*products, strict=True))
 
 
 def _warn_of_mixtures(groups: Iterable[list[Iterable[str]]]) -> None:
@@ -57,7 +62,7 @@ def _warn_of_mixtures(groups: Iterable[list[Iterable[str]]]) -> None:
         kinds = {
             "instance types": {name.lower(): name for name in instance_types},
             "operating systems": {system_of(name): name for name in systems},
-            "regions": {_region_in_any_cloud(zone): zone for zone in zones},
+            "regions": {region: zone for zone in zones if (region := _region_in_any_cloud(zone))},
         }
         for kind, names in kinds.items():
             if len(names) > 1:
@@ -67,9 +72,14 @@ def _warn_of_mixtures(groups: Iterable[list[Iterable[str]]]) -> None:
         warn(f"One on-demand price is applied to {mixed}. Give a price list that tells them apart.")
 
 
-def _region_in_any_cloud(zone: str) -> str:
-    """Other clouds name a zone by a last letter or digit, as in us-central1-a or eastus-1."""
-    return re.sub(r"(^|-)\w$", "", region_of(zone))
+def _region_in_any_cloud(zone: str) -> str | None:
+    """None for a label such as "1a" or "Zone B", which shows no region."""
+    names_a_city = zone.endswith(")")  # as in "EU (Ireland)"
+    if AWS_PLACE.fullmatch(zone) or names_a_city:
+        return region_of(zone)
+    # Other clouds name a zone by a last letter or digit, as in us-central1-a or eastus-1.
+    match = re.fullmatch(r"([a-z][-a-z]{3,}?\d*)(-\w)?", zone)
+    return match[1] if match else None
 
 
 def _why_unpriced(history: pd.DataFrame, unpriced: dict[int, Labels], prices: PriceList | None) -> str:
@@ -90,9 +100,9 @@ def _cause(zone: str, instance_type: str, listed_regions: set[str]) -> str:
     if instance_type == UNKNOWN:
         return "the files name no instance type. Add that column, or give on_demand a number"
     if not listed_regions:
-        return "the price list lacks that instance type"
+        return "the price list has no price for that instance type"
     if ANY in listed_regions or region_of(zone) in listed_regions:
-        return "the price list lacks that operating system"
+        return "the price list has no price for that operating system"
     if zone == UNKNOWN:
         return "the files name no region, and the list's prices go by region. Add a column for the zone"
-    return "the price list lacks that region"
+    return "the price list has no price under the name of that region"
