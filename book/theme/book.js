@@ -26,7 +26,7 @@ function markWide(article) {
   boxes.forEach((box) => box.classList.remove("scrolls"));
   const wide = boxes.filter((box) => {
     const block = box.parentElement.closest(":not(span, em, strong, a, small)");
-    const content = box.querySelector("mjx-math, table");
+    const content = box.querySelector("mjx-mtable[width=full]") ?? box.querySelector("mjx-math, table");
     return content?.getBoundingClientRect().right > block.getBoundingClientRect().right + 2;
   });
   for (const box of wide) {
@@ -38,7 +38,11 @@ function markWide(article) {
 // Paper cannot scroll. Each formula records its width in ems, from which book.css finds a size that fits.
 function measureFormulas(article) {
   const formulas = [...article.querySelectorAll("mjx-math")];
-  const widths = formulas.map((each) => each.getBoundingClientRect().width / parseFloat(getComputedStyle(each).fontSize));
+  const widths = formulas.map((formula) => {
+    // A numbered formula fills its line, but MathJax says how wide it needs to be.
+    const needed = formula.querySelector(":scope > mjx-mtable[width=full]")?.style.minWidth;
+    return parseFloat(needed) || formula.getBoundingClientRect().width / parseFloat(getComputedStyle(formula).fontSize);
+  });
   formulas.forEach((each, index) => each.style.setProperty("--ems", Math.max(widths[index], 1)));
 }
 

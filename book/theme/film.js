@@ -10,6 +10,16 @@ function showFilm(film) {
     view.showFrame(`data:image/svg+xml;charset=utf-8,${encodeURIComponent(svg)}`, sentence, pause);
   }
 
-  const view = new ExplorerView(document.currentScript.parentElement, film.design, showFrameAt);
+  // The slides use these two events to keep the speaker's window and the projector in step.
+  const holder = document.currentScript.parentElement;
+  const view = new ExplorerView(holder, film.design, (places) => {
+    showFrameAt(places);
+    holder.dispatchEvent(new CustomEvent("moved", { detail: places }));
+  });
+  holder.addEventListener("follow", (event) => {
+    view.stop();
+    view.showPlaces(event.detail);
+    showFrameAt(event.detail);
+  });
   showFrameAt(view.places);
 }

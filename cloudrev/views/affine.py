@@ -80,7 +80,7 @@ def segments(market: AffineMarket, menu: Menu, marks: Mapping[str, float] | None
     menu
         The menu on offer.
     marks
-        A label and a type η for each place to mark.
+        A dictionary from each label to the type η at which to mark it.
 
     Returns
     -------
@@ -152,7 +152,9 @@ def menu_explorer() -> "Explorer":
 
     prices, shares = steps(0, 1.5, 0.01), steps(0.01, 0.99, 0.01)
     controls = {
-        "p_G": slider("guaranteed price", 0.9, prices, in_book=[*steps(0.5, 1.2, 0.1), 0.75, 0.85, 0.94]),
+        "p_G": slider(
+            "guaranteed price", 0.9, prices, in_book=[0.5, 0.6, *steps(0.7, 1, 0.05), 0.94, 1.1, 1.2]
+        ),
         "p_L": slider("low spot price", 0.62, prices, in_book=[*steps(0.3, 0.8, 0.05), 0.49, 0.51]),
         "pi": slider("availability π", 0.9, shares, in_book=[0.5, 0.6, *steps(0.7, 0.95, 0.05), 0.99]),
     }

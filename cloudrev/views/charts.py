@@ -28,11 +28,11 @@ def curves(
     x
         The positions along the horizontal axis.
     series
-        A label, and a value for each position or one for all.
+        A dictionary from each line's label to its values: one for each position, or a single one for all.
     title
         The figure's title.
     marks
-        A label and a position for each vertical line.
+        A dictionary from each vertical line's label to its position.
     dots
         Whether to mark each point.
     **axes
@@ -66,7 +66,7 @@ def bars(groups: Sequence[str], series: Mapping[str, ArrayLike], *, title: str, 
     groups
         The name of each bar.
     series
-        A label, and a value for each group.
+        A dictionary from each label to a list with a value for each group.
     title
         The figure's title.
     **axes
@@ -96,7 +96,7 @@ def scatter(series: Mapping[str, tuple[Any, Any]], *, title: str, diagonal: str 
     Parameters
     ----------
     series
-        A label, and a pair of lists `(x, y)`.
+        A dictionary from each label to a pair of lists `(x, y)`.
     title
         The figure's title.
     diagonal
@@ -128,7 +128,8 @@ def histograms(
     Parameters
     ----------
     panels
-        A label, and its values or a dictionary of labelled groups of values.
+        A dictionary from each panel's label to its values. To stack several groups in a panel, give a
+        dictionary from each group's label to its values.
     title
         The figure's title.
     columns

@@ -103,7 +103,7 @@ def menu_curve(market: DiscreteMarket, menu: Menu, marks: Mapping[str, float] | 
     menu
         The menu on offer.
     marks
-        A label and a value of w for each place to mark.
+        A dictionary from each label to the value of w at which to mark it.
 
     Returns
     -------
@@ -133,12 +133,13 @@ def types_explorer(exponent: float = 0.5) -> "Explorer":
     Parameters
     ----------
     exponent
-        The power with which it opens, from 0.1 to 1.5.
+        The power at which the slider starts, from 0.1 to 1.5.
 
     Returns
     -------
     Explorer
-        Its controls are `exponent` and `crowd`.
+        Its controls are `exponent` and `crowd`. Each type has `crowd` times as many customers as the type
+        above it.
     """
     from .explorer import Explorer
 

@@ -160,11 +160,12 @@ def _label(column: Column, drawn: Hours) -> str:
 
 @styled
 def hours(market: AffineMarket | DiscreteMarket, menu: Menu) -> Picture:
-    """A menu's hours as a block and some columns, under the line M that no hour's earnings can pass.
+    """Draw an upper bound on a menu's revenue as an area.
 
-    The hours lie along the bottom, cheapest first. In an `AffineMarket` the block is the flat service, of
-    area aB. In a `DiscreteMarket` it makes up for the lowest buyer's outages, and earns nothing. Each later
-    hour stands in a column of height x·Λ(x), where x is its price and Λ(x) counts the customers with w ≥ x.
+    The horizontal axis is the share of the hours, cheapest first. The line M is the most that any hour can
+    earn. The first hours form a block. In an `AffineMarket` they are worth aB to every type. In a
+    `DiscreteMarket` they are worth nothing to the lowest buyer, and earn nothing. Each later hour stands in a
+    column of height x·Λ(x), where x is its price and Λ(x) counts the customers with w ≥ x.
     The area is at least the revenue. A column with under 4% of the hours is too narrow for a label.
 
     Parameters
@@ -205,7 +206,7 @@ def hours_explorer() -> "Explorer":
     dear, cheap = steps(0.8, 4.5, 0.05), steps(0.3, 0.8, 0.01)
     controls = {
         "p_G": slider(
-            "guaranteed price", 0.916, steps(0.5, 1.3, 0.002), in_book=[0.7, 0.8, 0.938, 1.1], decimals=3
+            "guaranteed price", 0.916, steps(0.5, 1.3, 0.002), in_book=[0.7, 0.8, 0.9375, 1.1], decimals=4
         ),
         "p_4": slider("price of level 4", 0.52, cheap, in_book=[0.4, 0.5, 0.56, 0.6]),
         "p_3": slider("price of level 3", 1.5, dear, in_book=[1, 2.25, 3]),

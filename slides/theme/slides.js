@@ -13,3 +13,31 @@ document.addEventListener("change", (event) => {
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll(".film").forEach((film) => film.setAttribute("data-prevent-swipe", ""));
 });
+
+// The speaker's window shows copies of the deck, in frames. A move in any copy is passed on to all the others.
+document.addEventListener("DOMContentLoaded", () => {
+  const films = [...document.querySelectorAll(".film")];
+  const projector = window === window.top ? null : window.top.opener;
+  const others = new Set(projector ? [projector] : []);
+  const latest = new Map(); // each explorer's last move, for a copy that opens later
+
+  function passOn(move, sender) {
+    latest.set(move.film, move);
+    others.forEach((other) => other !== sender && other.postMessage(JSON.stringify(move), "*"));
+  }
+
+  films.forEach((holder, film) => {
+    holder.addEventListener("moved", (event) => passOn({ film, places: event.detail }));
+  });
+  window.addEventListener("message", (event) => {
+    if (event.data === "a copy has opened") {
+      others.add(event.source);
+      latest.forEach((move) => event.source.postMessage(JSON.stringify(move), "*"));
+    } else if (others.has(event.source) && String(event.data).startsWith('{"film"')) {
+      const move = JSON.parse(event.data);
+      films[move.film].dispatchEvent(new CustomEvent("follow", { detail: move.places }));
+      passOn(move, event.source);
+    }
+  });
+  projector?.postMessage("a copy has opened", "*");
+});

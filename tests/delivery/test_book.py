@@ -23,9 +23,10 @@ SOURCES = [
     path.relative_to(ROOT) for kind in ("docs/*.md", "notebooks/*.ipynb") for path in sorted(ROOT.glob(kind))
 ]
 FITS = "document.documentElement.scrollWidth <= window.innerWidth"
-CUT_OFF = """() => [...document.querySelectorAll("article :is(mjx-math, table)")].filter(
-    wide => wide.getBoundingClientRect().right > window.innerWidth && !wide.closest(".scrolls")
-)"""
+CUT_OFF = """() => [...document.querySelectorAll("article :is(mjx-math, mjx-mtable, table)")].filter(wide => {
+    const box = wide.getBoundingClientRect();
+    return box.left < 0 || box.right > window.innerWidth && !wide.closest(".scrolls");
+})"""
 A4_TEXT_WIDTH = 680  # pixels: 210 mm, less margins of 15 mm
 ALL_MEASURED = """async () => {
     await MathJax.startup.promise;
@@ -33,9 +34,10 @@ ALL_MEASURED = """async () => {
     return formulas.every(each => each.offsetWidth < 100 || each.style.getPropertyValue("--ems") > 1);
 }"""
 PAST_THE_MARGIN = """() => {
-    const margin = document.querySelector("article").getBoundingClientRect().right + 1;
-    const parts = [...document.querySelectorAll("article :is(mjx-math, table, pre, .explorer)")];
-    return parts.filter(part => part.getBoundingClientRect().right > margin).map(part => part.outerHTML);
+    const text = document.querySelector("article").getBoundingClientRect();
+    const isOutside = box => box.width && (box.left < text.left - 1 || box.right > text.right + 1);
+    const parts = [...document.querySelectorAll("article :is(mjx-math, mjx-itable, table, pre, .explorer)")];
+    return parts.filter(part => isOutside(part.getBoundingClientRect())).map(part => part.outerHTML);
 }"""
 LOADED_ALTS = "all => Promise.all(all.map(image => image.decode().then(() => image.alt)))"
 COLOURS = "box => [getComputedStyle(box).backgroundColor, getComputedStyle(box).color]"
@@ -146,7 +148,7 @@ def choose(page, label, readout):
         ("02", {"bid": "12.0", "value v": "9.0", "outage cost κ": "4.0"}, "No bid does better"),
         ("03", {"guaranteed price": "0.94", "low spot price": "0.50", "availability π": "0.75"}, "is 100.0%"),
         ("05", {"fragility B": "9.00", "base value A": "1.00"}, "the peak"),
-        ("06", {"guaranteed price": "0.938", "price of level 4": "0.50", "hours at level 4": "0.75",
+        ("06", {"guaranteed price": "0.9375", "price of level 4": "0.50", "hours at level 4": "0.75",
                 "price of level 3": "2.25", "price of level 2": "2.25"}, "earns 0.691"),
         ("07", {"more low types": "3.0"}, "one price"),
         ("08", {"exponent": "0.50"}, "spot price levels"),
@@ -202,6 +204,8 @@ def test_every_button_can_be_pressed_and_leaves_the_page_alive(book, page, width
             has_contents |= dialog.locator("nav.page-toc").is_visible()
         page.keyboard.press("Escape")
         page.get_by_role("switch").check()
+        page.wait_for_function("document.getAnimations().length === 0")
+        assert page.locator("article h1").bounding_box()["x"] >= 0
     assert has_contents
 
 
@@ -279,7 +283,7 @@ def test_the_front_page_and_search_work_straight_from_the_disk(book, page):
         box = part.bounding_box()
         assert box["y"] + box["height"] <= 720, "it must be on the first screen"
     start.click()
-    page.wait_for_url("**/00_start_here.html")
+    page.wait_for_url("**/00_start_here.html#*")
     page.goto(f"{(book / 'search.html').as_uri()}?q=Kantorovich")
     page.locator("#search-results a[href*='10_aws_calibration']").first.wait_for()
     assert page.outside == []

@@ -51,7 +51,7 @@ def test_each_slide_has_notes_and_their_minutes_come_to_75(deck, page):
 def test_an_explorer_moves_and_then_gives_the_keys_back(deck, page):
     page.goto(deck)
     page.wait_for_function(READY)
-    slide = go_to(page, "Contest")
+    slide = go_to(page, "Call out")
     opening = slide.get_by_role("status").inner_text()
     slide.get_by_role("slider", name="availability").click()
     assert "your score" in slide.get_by_role("status").inner_text() != opening
@@ -66,6 +66,19 @@ def test_the_speakers_window_opens_from_a_file(deck, page):
     with page.expect_popup() as opened:
         page.keyboard.press("s")
     opened.value.get_by_text("Take a show of hands").wait_for()
+
+
+def test_an_explorer_moves_in_step_in_the_speakers_window_and_on_the_projector(deck, page):
+    page.goto(deck)
+    page.wait_for_function(READY)
+    projected = go_to(page, "Spoil")
+    projected.get_by_role("slider").fill("10")
+    with page.expect_popup() as opened:
+        page.evaluate("Reveal.getPlugin('notes').open()")
+    copy = opened.value.frame_locator("#current-slide iframe").locator("section.present > section")
+    copy.get_by_text("At 90% availability").wait_for()
+    copy.get_by_role("slider").fill("20")
+    projected.get_by_text("At 80% availability").wait_for()
 
 
 def test_it_prints_one_page_for_each_slide(deck, page):

@@ -75,6 +75,7 @@ def test_another_clouds_prices_with_no_on_demand_price():
     assert ax.get_title("left") == "Prices 2015: Standard_D2s_v3, eastus2 (per hour: no on-demand price)"
     assert list(ax.lines[0].get_ydata()) == [0.2, 0.3]
     assert views.source(history_of([0], [1])) == "AWS 2015"
+    assert views.source(history_of([0], [1], instance_type="ecs.g6.large")) == "Prices 2015"
 
 
 @pytest.mark.parametrize("hours", [3, 30, 100, 500])

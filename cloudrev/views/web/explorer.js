@@ -69,6 +69,7 @@ class ExplorerView {
     for (const tile of this.design.tiles) {
       const opening = makeElement("div", {}, this.stack);
       opening.style.width = `${tile.width}px`;
+      opening.style.minWidth = `${0.62 * tile.width}px`; // Any smaller and its labels cannot be read, so it scrolls.
       opening.style.aspectRatio = `${tile.width} / ${tile.height}`;
       const image = makeElement("img", { alt: "" }, opening);
       image.style.width = `${(100 * width) / tile.width}%`;
