@@ -44,7 +44,7 @@ def text(results: dict[str, Result], notebooks: str, docs: str) -> str:
         [
             f"![{ALT}]({docs}proof-map.svg)",
             "",
-            "Each result rests on those above it to which a line leads. A dashed border marks a proof "
+            "A line joins each result to those above it that it uses. A dashed border marks a proof "
             "that cites a general theorem. "
             f"Every route starts from {_link(results[CHOICE], notebooks)}, in chapter 02.",
             "",

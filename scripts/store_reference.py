@@ -37,7 +37,8 @@ def named(prefix: str, module: Any, names: list[str]) -> dict[str, Any]:
 
 
 EXPORTED = {subpackage: named("cr", cr, names) for subpackage, names in cr._EXPORTS.items()}
-SUPERSEDED = {"cr.induct": EXPORTED["proofs"].pop("cr.induct")}
+VIEWS = named("views", views, views.__all__)
+SUPERSEDED = {"cr.induct": EXPORTED["proofs"].pop("cr.induct"), "views.ceiling": VIEWS.pop("views.ceiling")}
 PARTS: dict[str, dict[str, Any]] = {
     "Menus and markets": {
         **EXPORTED["market"],
@@ -53,7 +54,7 @@ PARTS: dict[str, dict[str, Any]] = {
         **named("cloudrev.spot.studies", studies, ["stay_prices", "bootstrap_fit", "observed_menus"]),
         **named("cloudrev.spot.simulated", simulated, ["simulate_trace"]),
     },
-    "Figures and explorers": {**named("views", views, views.__all__), "Explorer": Explorer},
+    "Figures and explorers": {**VIEWS, "Explorer": Explorer},
     "Superseded": SUPERSEDED,
 }
 

@@ -117,7 +117,8 @@ class DiscreteMarket:
         Returns
         -------
         Outcome
-            Its `bound` is a ceiling on every menu's revenue, and `proved_optimal` says if it is reached.
+            Its `bound` is an upper limit on any menu's revenue. `proved_optimal` is true if this menu's
+            revenue reaches that limit.
         """
         from .discrete_optimum import CLOSED, MOST_TYPES, Search
 

@@ -41,7 +41,7 @@ class Choice:
     service
         `"guaranteed"`, `"spot"` or `"none"`.
     bid
-        The highest spot level that they pay, or `None`.
+        Their bid, given as the highest price level that it wins. It is `None` if they do not buy spot.
     availability, payment
         What each of them gets, and pays per hour.
     surplus

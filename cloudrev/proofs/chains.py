@@ -45,8 +45,9 @@ def chain(
     first
         The first term.
     *links
-        Each is `(sign, term, reason, ...)`. The sign is `"="`, `"<"`, `"<="`, `">"` or `">="`. A reason is
-        words to show, in which `$...$` is typeset, or a fact or step that this link alone may use.
+        Each is `(sign, term, reason, ...)`. The sign is `"="`, `"<"`, `"<="`, `">"` or `">="`. Each reason is
+        a string to show, in which `$...$` is typeset, or else a fact or a step. Only this link may use that
+        fact or step.
     given, because, suppose, for_every, timeout
         As in `prove`. They serve every link.
 

@@ -34,7 +34,7 @@ class ProofError(ValueError):
         Why not.
     counterexample
         If the claim is false, an exact value for each unknown. It is `None` if the claim was not shown to be
-        false, and stays on the error under this name.
+        false. Read it as `error.counterexample`.
     """
 
     def __init__(self, message: str, counterexample: Mapping[Any, Any] | None = None) -> None:

@@ -44,14 +44,14 @@ def recall(chapter: str, *names: str) -> Any:
     chapter
         Its number, such as `"04"`.
     *names
-        The names of the variables there, or the titles of results, such as `"Proposition 1"`. With no name,
-        it lists all that the chapter offers.
+        The names of Python variables in that chapter, or the titles of its results, such as `"Proposition
+        1"`. With no name, it lists all that the chapter offers.
 
     Returns
     -------
-    Step, definition or tuple
-        A tuple for several names. A result keeps its assumptions and citations, and shows as a box that
-        restates it.
+    Step or definition
+        If you give several names, it is a tuple of them. A result keeps its assumptions and citations, and
+        shows as a box that restates it.
     """
     number = str(chapter).zfill(2)
     if number not in stored.chapters():

@@ -104,7 +104,7 @@ class Step:
         values
             A dictionary from its symbols to their new values.
         given
-            Facts from which its assumptions about those symbols follow, their ranges included.
+            Facts which show that the new values meet the step's assumptions, and lie in its ranges.
         because
             Words to show beside the step.
 

@@ -48,13 +48,13 @@ def add_up(step: Step, given: Any = (), because: str = "", *, over: Any = None, 
     step
         A step that was proved with `for_every`.
     given
-        What is needed of the range, or of `keep`.
+        Facts which show that the range does not run backwards, and that `keep` lies in it.
     because
         Words to show beside the step.
     over
-        The index to sum over; by default, the last.
+        The index to sum over. By default it is the last one in the step's `for_every`.
     keep
-        An index k. The result then also keeps the gap between the two sides at k.
+        An index k. The result then says that the sums differ by at least as much as their terms do at k.
 
     Returns
     -------
@@ -123,7 +123,7 @@ def average(step: Step, given: Any = (), because: str = "", *, over: Any = None)
     because
         Words to show beside the step.
     over
-        The type's symbol; by default, the last real one.
+        The type's symbol. By default it is the last one in the step's `for_every` that is not an integer.
 
     Returns
     -------
@@ -201,12 +201,12 @@ def _result(
 @interruptible
 @facts_in_one_list
 def maximum(largest: Any, given: Any = (), because: str = "", *, for_every: Any = ()) -> Step:
-    """State what a `Maximum` or an `Argmax` is.
+    """Get the facts that define a maximum: no term exceeds it, and some term equals it.
 
     Parameters
     ----------
     largest
-        One of those, or a name for one.
+        A `Maximum` or an `Argmax`, or a name that `define` gave to one.
     given
         Facts that show that its range is not empty.
     because, for_every

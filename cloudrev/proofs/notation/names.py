@@ -189,7 +189,7 @@ def define(name: str, expression: sp.Expr, of: Sequence[sp.Symbol] = ()) -> Any:
     Parameters
     ----------
     name
-        Written as a SymPy symbol's would be, such as `"eta_L"`.
+        The name to show, spelt as for a SymPy symbol, such as `"eta_L"`.
     expression
         The formula.
     of
