@@ -137,4 +137,7 @@ def _set_aside_if_edited(path: Path) -> None:
         return
     names = (path.with_stem(f"{path.stem}.edited-{n}") for n in itertools.count(1))
     aside = path.rename(next(name for name in names if not name.exists()))
-    print(f"{path.name} had been edited. That version is now {aside}")
+    if ours.exists():
+        print(f"{path.name} had been edited. That version is now {aside}")
+    else:
+        print(f"The earlier {path.name} is now {aside}, in case you had edited it.")

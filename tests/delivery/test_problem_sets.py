@@ -293,7 +293,7 @@ def test_a_set_with_files_of_its_own_and_partial_credit(tmp_path):
     # The time limit belongs to the set, so it outlasts a term's records.
     room.manage("release")
     shutil.rmtree(room.graded)
-    assert "had been edited" not in room.manage("release")
+    assert "edited" not in room.manage("release")
     assert "more than 45 seconds" in (room.home / "release" / "6_mine.ipynb").read_text()
 
 
