@@ -29,9 +29,8 @@ class Room:
 
     folder: Path
     environment: dict[str, str]
-    report: (
-        Path  # The stand-ins and the code in in_kernel/ add lines to it: a kind of event, a tab, and words.
-    )
+    # The stand-ins and the code in in_kernel/ add lines to the report: a kind of event, a tab, and words.
+    report: Path
 
     def reported(self, kind: str) -> list[str]:
         """The words of each event of one kind, once."""
