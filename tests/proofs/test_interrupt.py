@@ -30,7 +30,10 @@ def press_once(monkeypatch):
 
         monkeypatch.setattr(solver, "_check", pressing)
 
-    return arm
+    # A run that a shell starts in the background ignores SIGINT, and the search would then never end.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield arm
+    signal.signal(signal.SIGINT, inherited)
 
 
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="Windows cannot signal a thread")
