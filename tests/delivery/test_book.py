@@ -69,7 +69,7 @@ def test_each_page_is_whole_with_no_network(site, page, source):
         figures = [o.metadata["image/png"]["alt"] for o in outputs if "image/png" in o.get("data", {})]
         shown = page.locator(".cell_output img:not([alt=''])").evaluate_all(LOADED_ALTS)
         # Built without the real prices, an explorer's frames come below its still.
-        assert [alt for alt in shown if "SIMULATED" not in alt] == figures
+        assert [alt for alt in shown if alt in figures or "SIMULATED" not in alt] == figures
         assert figures or not source.name[0].isdigit()
         texts = [cell.source for cell in cells] + [
             o.get("data", {}).get("text/markdown", "") for o in outputs
