@@ -76,12 +76,13 @@ def on_demand_prices(value: Any, signs: list[str]) -> float | PriceList:
 
 def read_price_list(path: Path, signs: list[str] | None = None) -> PriceList:
     prices = PriceList()
+    signs = [] if signs is None else signs
     with located(path):
         rows = read_rows(Source(path, "", decompressed(path)), PRICE_LIST)
         for rival in rows.rivals:
             warn(advice(str(path), rival))
         for batch in rows.batches:
-            _add_rows(prices, batch, [] if signs is None else signs)
+            _add_rows(prices, batch, signs)
         if not prices:
             raise FileError("the price list holds no positive prices")
     return prices
