@@ -103,7 +103,7 @@ class _Notebook:
 
     def _score(self, name: str) -> str:
         grade = self.grades[name]
-        if grade.auto_score is None and grade.manual_score is None:
+        if marks.is_unmarked(grade):
             return "not marked yet"
         return f"{grade.score:g} of {grade.max_score:g}"
 
@@ -135,7 +135,7 @@ class _Notebook:
     def _look(self, name: str) -> str:
         """The class that colours a cell's edge: whether it has its full points, once it has been marked."""
         grade = self.grades.get(name)
-        if grade is None or (grade.auto_score is None and grade.manual_score is None):
+        if grade is None or marks.is_unmarked(grade):
             return ""
         return "full" if grade.score >= grade.max_score else "short"
 

@@ -40,6 +40,10 @@ def graded_work(
         return None
 
 
+def is_unmarked(grade: Grade) -> bool:
+    return grade.auto_score is None and grade.manual_score is None
+
+
 def points_possible(gradebook: Gradebook) -> dict[str, float]:
     return {assignment.name: assignment.max_score for assignment in gradebook.assignments}
 
@@ -54,7 +58,7 @@ def read_all(gradebook: Gradebook, records: Records) -> Marks:
             )
             if work := graded_work(gradebook, student, name, record):
                 mark.total = work.score
-                mark.unmarked = sum(g.auto_score is None and g.manual_score is None for g in work.grades)
+                mark.unmarked = sum(map(is_unmarked, work.grades))
                 mark.parts = {
                     "automatic": work.code_score,
                     "automatic_max": work.max_code_score,
@@ -67,9 +71,11 @@ def read_all(gradebook: Gradebook, records: Records) -> Marks:
 
 def notes_in(record: Record) -> list[str]:
     notes = [*record["notes"], *record.get("doubts", []), *record.get("last_attempt", [])]
-    if record.get("late"):
-        notes.insert(0, f"handed in {record['late']}")
-    return list(dict.fromkeys(notes))
+    return list(dict.fromkeys(notes_on_lateness(record) + notes))
+
+
+def notes_on_lateness(record: Record) -> list[str]:
+    return [f"handed in {record['late']}"] if record.get("late") else []
 
 
 def marked_by_hand() -> set[tuple[str, str]]:

@@ -54,11 +54,9 @@ def _note_lateness(owners: dict[str, Owners]) -> None:
     for by_person in owners.values():
         for entry, theirs in by_person.items():
             for mark in theirs:
-                old_note = f"handed in {mark.record.get('late')}"
-                mark.notes = [note for note in mark.notes if note != old_note]
+                others = [note for note in mark.notes if note not in marks.notes_on_lateness(mark.record)]
                 mark.record["late"] = roster.lateness(entry)
-                if mark.record["late"]:
-                    mark.notes.insert(0, f"handed in {mark.record['late']}")
+                mark.notes = marks.notes_on_lateness(mark.record) + others
 
 
 def _write_table(rows: Marks) -> None:

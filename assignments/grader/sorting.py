@@ -26,9 +26,8 @@ class Item:
     origin: Origin
     certain: bool  # false if the name alone might be chance, and should make no one a student
     cells: list[Cell] | None = None  # None unless it is a notebook that can be read
-    sets: list[str] = field(
-        default_factory=list
-    )  # those that it answers, or else that its path or download shows
+    # The sets that it answers, or else those that its path or its download shows.
+    sets: list[str] = field(default_factory=list)
 
     @property
     def age(self) -> tuple[int, float, list[int]]:
@@ -39,11 +38,11 @@ class Item:
     @cached_property
     def fingerprint(self) -> str:
         """The same for the same work, whatever the file is called and wherever it comes from."""
-        content = _content(self.file)
         if self.cells:
-            content = repr(
-                [(cell.text, None if cell.is_code else cell.pictures) for cell in self.cells]
-            ).encode()
+            work = [(cell.text, None if cell.is_code else cell.pictures) for cell in self.cells]
+            content = repr(work).encode()
+        else:
+            content = _content(self.file)
         return hashlib.sha256(content).hexdigest()[:16]
 
 

@@ -1,6 +1,7 @@
 """The course's first picture: two customers, and a spot service that the reader spoils."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,6 +22,7 @@ OUTAGE_MIDDLES = np.array([11, 32, 50, 71, 91])  # Any hours would do: only the 
 PRICE_NO_ONE_PAYS = 40
 
 
+@cache
 def outcome_at(availability: float) -> Outcome:
     """Guaranteed service stays at the best single price, and spot costs the most that the lab will pay."""
     p_G = MARKET.guaranteed_only().menu.p_G
@@ -104,5 +106,4 @@ def shop_and_lab_explorer() -> Explorer:
         Its one control is `availability`, and it has a Play button.
     """
     controls = {"availability": availability_slider("availability of spot", 1.0, AVAILABILITIES)}
-    peak = _peak()
-    return Explorer(_scene, controls, play="availability", peak=lambda: peak)
+    return Explorer(_scene, controls, play="availability", peak=_peak)
